@@ -22,26 +22,27 @@ mod base;
 mod cli;
 mod color;
 mod container;
+mod exchange;
 mod ffi;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod image;
-mod import;
 mod io;
 mod layout;
 mod meta;
 mod ops;
 mod pixels;
+mod shade;
 
 pub use base::{Entry, Error, ErrorKind, Limits, Progress, Report, Result, Severity};
 pub use color::{Adaptation, ColorOptions, ColorSpace, Observer, illuminant};
 pub use container::codec::Effort;
 pub use container::{Sink, Source};
-pub use image::{Image, Plain};
-pub use import::{
+pub use exchange::{
     Curves, Decimal, ExportOptions, ImportOptions, Importer, Interleave, SplitOptions, Unit, export_envi,
     import_spectrum, merge, split,
 };
+pub use image::{Image, Plain};
 pub use io::{
     Buffer, Origin, PairOrder, Preview, ReadOptions, Reader, Region, Target, WriteOptions, Writer, save, save_spectra,
 };

@@ -72,12 +72,12 @@ impl From<std::io::Error> for Error {
 }
 
 /// Names the subject of a failure on its way up.
-pub(crate) trait Context<T> {
+pub(crate) trait About<T> {
     /// Puts `subject: ` before the message of an error.
     fn about(self, subject: impl Display) -> Result<T>;
 }
 
-impl<T, E: Into<Error>> Context<T> for std::result::Result<T, E> {
+impl<T, E: Into<Error>> About<T> for std::result::Result<T, E> {
     fn about(self, subject: impl Display) -> Result<T> {
         self.map_err(|cause| cause.into().about(subject))
     }

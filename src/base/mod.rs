@@ -8,7 +8,7 @@ pub(crate) mod panics;
 mod progress;
 mod report;
 
-pub(crate) use error::{Context, bail, error};
+pub(crate) use error::{About, bail, error};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
 pub use progress::Progress;

@@ -1,23 +1,17 @@
-//! The `spectral-exr` command: one file per subcommand, each a thin layer over the library.
+//! The `spectral-exr` command, with the pictures, plots and comparisons that only it makes.
 
-mod color;
-mod convert;
-mod diff;
-mod export;
-mod import;
-mod info;
-mod merge;
+mod commands;
+mod compare;
 mod options;
-mod pixel;
+mod picture;
 mod plot;
-mod preview;
-mod split;
+mod spectra;
 mod terminal;
-mod validate;
 
-use crate::base::{Result, panics, steers_terminal};
+use crate::base::{panics, steers_terminal};
+use clap::Parser;
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use commands::Command;
 use std::process::ExitCode;
 use terminal::{Terminal, printable};
 
@@ -32,45 +26,6 @@ struct Arguments {
     command: Command,
     #[command(flatten)]
     global: options::Global,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    Info(info::Info),
-    Spectrum(pixel::Spectrum),
-    Reradiation(pixel::Reradiation),
-    Color(color::Color),
-    Preview(preview::Preview),
-    Plot(plot::Plot),
-    Diff(diff::Diff),
-    Convert(convert::Convert),
-    Validate(validate::Validate),
-    Import(import::Import),
-    Merge(merge::Merge),
-    Split(split::Split),
-    Export(export::Export),
-}
-
-impl Command {
-    /// Returns whether the answer is yes, as for a file that is valid.
-    fn run(&self, terminal: &Terminal) -> Result<bool> {
-        match self {
-            Self::Info(command) => command.run(terminal)?,
-            Self::Spectrum(command) => command.run(terminal)?,
-            Self::Reradiation(command) => command.run(terminal)?,
-            Self::Color(command) => command.run(terminal)?,
-            Self::Preview(command) => command.run(terminal)?,
-            Self::Plot(command) => command.run(terminal)?,
-            Self::Diff(command) => return command.run(terminal),
-            Self::Convert(command) => command.run(terminal)?,
-            Self::Import(command) => command.run(terminal)?,
-            Self::Merge(command) => command.run(terminal)?,
-            Self::Split(command) => command.run(terminal)?,
-            Self::Export(command) => command.run(terminal)?,
-            Self::Validate(command) => return command.run(terminal),
-        }
-        Ok(true)
-    }
 }
 
 /// Prints the help, or what is wrong with the arguments, and exits.

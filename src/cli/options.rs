@@ -1,12 +1,12 @@
 //! The flags that several subcommands share.
 
+use super::picture::{Format, Output};
 use super::terminal::Terminal;
-use crate::base::{Context, Limits, Result};
+use crate::base::{About, Limits, Result};
 use crate::container::codec::Effort;
 use crate::io::{Preview, Reader, WriteOptions};
 use crate::layout::Layer;
 use crate::meta::{Compression, SampleType};
-use crate::ops::look::{Format, Output};
 use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 

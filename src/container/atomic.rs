@@ -1,6 +1,6 @@
 //! A file that takes the place of its target only once it is whole.
 
-use crate::base::{Context, Result, bail};
+use crate::base::{About, Result, bail};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek};
 use std::path::{Path, PathBuf};

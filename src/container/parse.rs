@@ -1,7 +1,7 @@
 //! Reads the headers at the start of a file, trusting none of their sizes.
 
 use super::{MAGIC, Source, flag};
-use crate::base::{Context, Limits, Result, alloc, bail, error};
+use crate::base::{About, Limits, Result, alloc, bail, error};
 use crate::meta::{
     Attribute, Channel, Compression, Levels, LineOrder, Name, Part, STRUCTURAL, SampleType, Tiles, Window,
 };

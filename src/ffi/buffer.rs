@@ -6,7 +6,7 @@ use super::constants::{
     component_in, sxr_component, sxr_type,
 };
 use super::status::{guard, sxr_status};
-use crate::base::{Context, Result, alloc, bail, error};
+use crate::base::{About, Result, alloc, bail, error};
 use crate::io::{Buffer, PairOrder};
 use crate::layout::{Component, Header, Pair};
 use crate::pixels::{MemoryType, Samples};

@@ -4,7 +4,7 @@ use super::arguments::{arrays_apart, handle, lend_array, put, put_optional};
 use super::constants::{Constant, constants};
 use super::status::{guard, quick_guard, sxr_status};
 use super::texture::sxr_texture;
-use crate::image::texture::{Direction, WavelengthSample};
+use crate::shade::texture::{Direction, WavelengthSample};
 
 /// Which wavelength of a pair is drawn: SXR_SAMPLE_OUTGOING (the default) or SXR_SAMPLE_INCOMING.
 pub type sxr_direction = i32;

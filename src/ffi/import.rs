@@ -6,8 +6,8 @@ use super::image::sxr_image;
 use super::options::{read_options, sxr_read_options};
 use super::spectrum::sxr_spectrum;
 use super::status::{guard, sxr_status};
-use crate::base::{Context, Result};
-use crate::import::{Decimal, ImportOptions, Importer, Unit, import_spectrum};
+use crate::base::{About, Result};
+use crate::exchange::{Decimal, ImportOptions, Importer, Unit, import_spectrum};
 use crate::layout::Bands;
 use std::ffi::c_char;
 

@@ -11,9 +11,9 @@ use super::options::{self, read_options, sxr_read_options, sxr_region};
 use super::reader::sxr_reader;
 use super::status::{guard, quick_guard, sxr_status, value};
 use crate::base::{Result, error};
-use crate::image::texture::{Texture, TextureOptions, Wrap};
 use crate::io::{ReadOptions, Reader, Region};
 use crate::layout::Component;
+use crate::shade::texture::{Texture, TextureOptions, Wrap};
 use std::ffi::c_char;
 use std::ptr::null;
 

@@ -1,7 +1,7 @@
 //! Any bytes as a file to import, through the same door as a user's file.
 
 use super::{limits, tolerated};
-use crate::import::{ImportOptions, Importer};
+use crate::exchange::{ImportOptions, Importer};
 use crate::io::ReadOptions;
 use crate::layout::{Bands, Header, Kind};
 use crate::meta::{Compression, SampleType};
@@ -85,7 +85,7 @@ pub(super) fn channel_seeds() -> Vec<Vec<u8>> {
 /// A PNG or TIFF image of one band.
 #[cfg(feature = "rasters")]
 pub(super) fn raster(bytes: &[u8]) {
-    use crate::import::raster::{Raster, pages};
+    use crate::exchange::raster::{Raster, pages};
     let data = || std::io::Cursor::new(bytes);
     for page in tolerated(pages(data(), &limits())).unwrap_or_default().into_iter().take(3) {
         if let Some(mut raster) = tolerated(Raster::open(data(), page, None, &limits(), &Default::default())) {

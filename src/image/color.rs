@@ -2,7 +2,7 @@
 
 use super::paint::Easel;
 use super::{Image, Strips};
-use crate::base::{Context, Progress, Result, alloc};
+use crate::base::{About, Progress, Result, alloc};
 use crate::color::{ColorOptions, Weights, weights};
 use crate::io::{Buffer, ReadOptions, Reader, Region};
 use crate::layout::Component;

@@ -7,7 +7,6 @@ mod polarization;
 pub(crate) mod resample;
 pub(crate) mod stokes;
 mod strips;
-pub(crate) mod texture;
 mod whole;
 
 pub(crate) use frame::Frame;

@@ -87,7 +87,7 @@ impl<'a> Easel<'a> {
 
 impl Image {
     /// The frame that holds `region`, and where in it.
-    pub(super) fn frame_of(&self, region: &Region) -> Result<(&Frame, Rect)> {
+    pub(crate) fn frame_of(&self, region: &Region) -> Result<(&Frame, Rect)> {
         let part = &self.header(region.part)?.part;
         let rect = region.rect(part)?;
         let mut levels = self.frames(region.part)?.iter().zip(part.levels());

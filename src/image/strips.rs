@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::base::jobs::thread_count;
-use crate::base::{Context, Result};
+use crate::base::{About, Result};
 use crate::io::{ReadOptions, Reader, Region};
 use crate::layout::Header;
 use crate::meta::LineOrder;

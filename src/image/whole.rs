@@ -1,7 +1,7 @@
 //! A whole file in memory.
 
 use super::Frame;
-use crate::base::{Context, Error, Limits, Result, alloc, bail, error};
+use crate::base::{About, Error, Limits, Result, alloc, bail, error};
 use crate::io::{Mode, Origin, ReadOptions, Reader, Region, Target, WriteOptions, Writer, check_part};
 use crate::layout::{Component, Header};
 use crate::meta::SampleType;

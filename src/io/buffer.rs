@@ -1,6 +1,6 @@
 //! A caller's samples, with what each of their slots means.
 
-use crate::base::{Context, Result, alloc, bail, error};
+use crate::base::{About, Result, alloc, bail, error};
 use crate::layout::{Component, Header, Layer, MatrixIndex, Pair, upper_triangle};
 use crate::pixels::Samples;
 

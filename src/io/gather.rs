@@ -6,7 +6,7 @@ use super::plan::PartPlan;
 use super::store::Cursor;
 use super::tally::Tally;
 use super::{Buffer, Slot, WriteOptions, spans};
-use crate::base::{Context, Result, bail, list_some};
+use crate::base::{About, Result, bail, list_some};
 use crate::container::Line;
 use crate::layout::Component;
 use crate::meta::{Rect, SampleType};

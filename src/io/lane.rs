@@ -2,7 +2,7 @@
 
 use super::plan::PartPlan;
 use super::{Buffer, Preview, Slot, WriteOptions};
-use crate::base::{Context, Result, bail};
+use crate::base::{About, Result, bail};
 use crate::layout::{Component, Pair};
 use crate::meta::Rect;
 use crate::pixels::arithmetic::divide;

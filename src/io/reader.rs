@@ -4,7 +4,7 @@ use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
 use crate::base::jobs::{Jobs, Pool, threads_for_chunks};
-use crate::base::{Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
+use crate::base::{About, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
 use crate::container::codec::{self, Codec};
 use crate::container::{Grid, Input, RawLayout, Tables};
 use crate::layout::{Findings, Header};

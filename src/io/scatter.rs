@@ -2,7 +2,7 @@
 
 use super::tally::Tally;
 use super::{Buffer, Slot, spans};
-use crate::base::{Context, Report, Result, bail};
+use crate::base::{About, Report, Result, bail};
 use crate::container::{Line, RawLayout};
 use crate::layout::{Component, Header};
 use crate::meta::{Channel, Rect, SampleType};

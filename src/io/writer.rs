@@ -7,7 +7,7 @@ use super::tally::Tally;
 use super::{Buffer, Region, Target, WriteOptions, check_part};
 use crate::base::jobs::{Jobs, Pool, threads_for_chunks};
 use crate::base::panics::{catch, lock};
-use crate::base::{Context, Error, Result, alloc, bail};
+use crate::base::{About, Error, Result, alloc, bail};
 use crate::container::codec::{self, Codec};
 use crate::container::{Chunk, Output};
 use crate::layout::Header;

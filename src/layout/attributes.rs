@@ -2,7 +2,7 @@
 
 use super::discover::views;
 use super::{Component, Header, Layer, Spectrum, names};
-use crate::base::{Context, Entry, Result, Severity, bail, error};
+use crate::base::{About, Entry, Result, Severity, bail, error};
 use crate::meta::{Attribute, Part};
 use std::collections::HashMap;
 

@@ -3,7 +3,7 @@
 use super::names::{band_name, pair_name};
 use super::pairs::Grid;
 use super::{Bands, Component, Header, Kind, Layer, Pair, Wavelength, key, upper_triangle};
-use crate::base::{Context, Result, bail};
+use crate::base::{About, Result, bail};
 use crate::meta::{Attribute, Channel, Name};
 use std::collections::HashSet;
 

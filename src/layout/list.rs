@@ -1,7 +1,7 @@
 //! Lists of wavelengths as people type them: `400:10:700` or `450,550,650`.
 
 use super::Bands;
-use crate::base::{Context, Limits, Result, bail, error};
+use crate::base::{About, Limits, Result, bail, error};
 
 impl Bands {
     /// Reads `FIRST:STEP:LAST` or `A,B,..` in nanometres. Ranges may stand in a list: `365,400:10:700`.

@@ -1,6 +1,6 @@
 //! Rewrites a file, a strip at a time. What no option changes is kept.
 
-use crate::base::{Context, Result, bail};
+use crate::base::{About, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
 use crate::io::{Mode, ReadOptions, Reader, Target, WriteOptions, Writer};

@@ -1,6 +1,6 @@
 //! Checks a file against the layout, and its samples against physics.
 
-use crate::base::{Context, Entry, Report, Result, Severity};
+use crate::base::{About, Entry, Report, Result, Severity};
 use crate::color::{self, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
 use crate::io::{Origin, ReadOptions, Reader};

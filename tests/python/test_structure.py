@@ -11,7 +11,7 @@ RANKS = [
     ["color", "container"],
     ["io"],
     ["image"],
-    ["ops", "import"],
+    ["ops", "exchange", "shade"],
     ["ffi", "cli", "fuzz"],
 ]
 RANK = {module: rank for rank, modules in enumerate(RANKS) for module in modules}

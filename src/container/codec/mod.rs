@@ -14,7 +14,7 @@ mod tests;
 mod zip;
 mod zstd;
 
-use crate::base::{Context, Result, bail};
+use crate::base::{About, Result, bail};
 use crate::meta::{Compression, Part, Window};
 use rows::Rows;
 

@@ -5,7 +5,7 @@ pub(crate) mod plan;
 use super::{Frame, Image};
 use crate::base::jobs::{Jobs, Pool, threads_for};
 use crate::base::panics::lock;
-use crate::base::{Context, Progress, Report, Result, bail};
+use crate::base::{About, Progress, Report, Result, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer};
 use crate::meta::SampleType;
 use plan::{MatrixPlan, Mix};

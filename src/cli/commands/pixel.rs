@@ -1,0 +1,124 @@
+//! `spectrum` and `reradiation`: the samples of one pixel, as CSV.
+
+use crate::base::{About, Result, bail};
+use crate::cli::options::Selection;
+use crate::cli::terminal::{Terminal, number};
+use crate::io::{Buffer, Reader, Region};
+use crate::layout::{Component, Layer, same_band};
+use crate::pixels::Samples;
+use clap::Args;
+use std::path::PathBuf;
+
+/// One pixel of one layer of a file.
+#[derive(Args)]
+pub(in crate::cli) struct Pixel {
+    /// A spectral OpenEXR file
+    pub file: PathBuf,
+    /// The column, from the left of the data window
+    pub x: usize,
+    /// The row, from the top of the data window
+    pub y: usize,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+impl Pixel {
+    /// The pixel in its part, and its layer.
+    pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<(Region, &'a Layer)> {
+        let (part, layer) = self.selection.find(reader)?;
+        let window = reader.header(part)?.data_window();
+        if self.x >= window.width || self.y >= window.height {
+            bail!(
+                Argument,
+                "{}: pixel ({}, {}) is outside the image of {} x {}",
+                reader.name(),
+                self.x,
+                self.y,
+                window.width,
+                window.height
+            );
+        }
+        Ok((Region::new(part, self.x, self.y, 1, 1), layer))
+    }
+}
+
+/// Each of `components` at one pixel, exactly.
+pub(super) fn read(
+    reader: &Reader,
+    region: &Region,
+    layer: &Layer,
+    components: &[Component],
+    terminal: &Terminal,
+) -> Result<Vec<Vec<f64>>> {
+    let mut samples: Vec<Vec<f64>> =
+        components.iter().map(|&component| vec![0.0; layer.slot_count(component)]).collect();
+    let describe = |(&component, values): (&Component, _)| {
+        Buffer::new(Some(layer.name()), component, Samples::new_mut::<f64>(values))
+    };
+    let mut buffers: Vec<Buffer<'_>> =
+        components.iter().zip(samples.iter_mut().map(Vec::as_mut_slice)).map(describe).collect();
+    reader.read(region, &mut buffers, &terminal.read_options())?;
+    drop(buffers);
+    Ok(samples)
+}
+
+/// Print the spectrum of one pixel as CSV
+#[derive(Args)]
+#[command(after_help = "Example:\n  spectral-exr spectrum render.exr 320 240 --layer right")]
+pub(in crate::cli) struct Spectrum {
+    #[command(flatten)]
+    pixel: Pixel,
+}
+
+impl Spectrum {
+    pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+        let reader = Reader::open(&self.pixel.file, &terminal.read_options())?;
+        let (region, layer) = self.pixel.find(&reader)?;
+        let components: Vec<Component> =
+            layer.components().filter(|&component| component != Component::Reradiation).collect();
+        let samples = read(&reader, &region, layer, &components, terminal)?;
+        let mut wavelengths: Vec<f64> = [Component::S0, Component::T]
+            .iter()
+            .filter_map(|&lead| layer.bands(lead))
+            .flat_map(|bands| bands.wavelengths())
+            .copied()
+            .collect();
+        wavelengths.sort_by(f64::total_cmp);
+        wavelengths.dedup_by(|a, b| same_band(*a, *b));
+
+        let names: Vec<&str> = components.iter().map(|component| component.name()).collect();
+        let mut table = format!("wavelength_nm,{}\n", names.join(","));
+        for nm in wavelengths {
+            let cell =
+                |(&component, values): (&Component, &Vec<f64>)| Some(number(values[layer.bands(component)?.find(nm)?]));
+            let cells: Vec<String> =
+                components.iter().zip(&samples).map(|column| cell(column).unwrap_or_default()).collect();
+            table += &format!("{},{}\n", number(nm), cells.join(","));
+        }
+        terminal.print(&table)
+    }
+}
+
+/// Print the re-radiation matrix of one pixel as CSV, its diagonal included
+#[derive(Args)]
+#[command(after_help = "Example:\n  spectral-exr reradiation fluorescent.exr 10 20")]
+pub(in crate::cli) struct Reradiation {
+    #[command(flatten)]
+    pixel: Pixel,
+}
+
+impl Reradiation {
+    pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+        let reader = Reader::open(&self.pixel.file, &terminal.read_options())?;
+        let (region, layer) = self.pixel.find(&reader)?;
+        reader.header(region.part)?.layer_with(Some(layer.name()), Component::T).about(reader.name())?;
+        let components: Vec<Component> = layer.components().filter(|component| !component.is_emissive()).collect();
+        let samples = read(&reader, &region, layer, &components, terminal)?;
+        let diagonal = layer.bands(Component::T).into_iter().flat_map(|bands| bands.wavelengths()).map(|&nm| [nm, nm]);
+        let mut entries: Vec<_> = diagonal.chain(layer.pairs().iter().copied()).zip(samples.concat()).collect();
+        entries.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
+        let rows =
+            entries.into_iter().map(|([input, output], value)| [input, output, value].map(number).join(",") + "\n");
+        terminal.print(&("in_nm,out_nm,value\n".to_owned() + &rows.collect::<String>()))
+    }
+}

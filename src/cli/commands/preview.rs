@@ -1,0 +1,85 @@
+//! `preview`: a picture of a layer.
+
+use super::color::Pipeline;
+use crate::base::Result;
+use crate::cli::options::{Selection, choice, picture, positive};
+use crate::cli::picture::preview::{Exposure, PreviewOptions, preview};
+use crate::cli::picture::{Format, Output, View};
+use crate::cli::spectra::Spectra;
+use crate::cli::terminal::Terminal;
+use crate::image::stokes::Measure;
+use crate::io::Reader;
+use crate::layout::Component;
+use clap::{ArgGroup, Args};
+use std::path::PathBuf;
+
+const VIEWS: [(&str, View); 9] = [
+    ("S0", View::Samples(Component::S0)),
+    ("S1", View::Samples(Component::S1)),
+    ("S2", View::Samples(Component::S2)),
+    ("S3", View::Samples(Component::S3)),
+    ("T", View::Samples(Component::T)),
+    ("degree", View::Polarization(Measure::Total)),
+    ("linear-degree", View::Polarization(Measure::Linear)),
+    ("circular-degree", View::Polarization(Measure::Circular)),
+    ("angle", View::Polarization(Measure::Angle)),
+];
+
+/// Make a PNG or an RGB OpenEXR picture: color, one band, or polarization in false color
+#[derive(Args)]
+#[command(after_help = "Examples:
+  spectral-exr preview chart.exr chart.png --illuminant F11
+  spectral-exr preview render.exr green.png --band 550 --exposure -2
+  spectral-exr preview polarized.exr angle.png --show angle --key angle-key.svg")]
+#[command(group = ArgGroup::new("quantity").args(["show", "band"]).multiple(true).conflicts_with("Pipeline"))]
+pub(in crate::cli) struct Preview {
+    /// A spectral OpenEXR file
+    input: PathBuf,
+    /// The picture: .png for sRGB, .exr for linear floats
+    #[arg(value_parser = picture([Format::Png, Format::Exr]))]
+    output: Output,
+    /// Show a component, or the degree or angle of polarization, in the place of color
+    #[arg(long, value_name = "WHAT", ignore_case = true, value_parser = choice(VIEWS))]
+    show: Option<View>,
+    /// Show the band that holds this wavelength [default for --show: the mean over all bands]
+    #[arg(long, value_name = "NM", value_parser = positive)]
+    band: Option<f64>,
+    /// Multiply by 2^STOPS; `file` takes the file's EV
+    #[arg(long, value_name = "auto|file|STOPS", default_value = "auto", allow_negative_numbers = true)]
+    #[arg(value_parser = parse_exposure)]
+    exposure: Exposure,
+    /// Also draw the color scale of --show or --band, as .svg or .png
+    #[arg(long, value_name = "FILE", requires = "quantity", value_parser = picture([Format::Svg, Format::Png]))]
+    key: Option<Output>,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    pipeline: Pipeline,
+}
+
+fn parse_exposure(text: &str) -> std::result::Result<Exposure, &'static str> {
+    match (text, text.parse::<f64>()) {
+        ("auto", _) => Ok(Exposure::Auto),
+        ("file", _) => Ok(Exposure::Stored),
+        (_, Ok(stops)) if stops.abs() <= 200.0 => Ok(Exposure::Stops(stops)),
+        _ => Err("expected auto, file, or a number of stops from -200 to 200"),
+    }
+}
+
+impl Preview {
+    pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+        self.output.check_spares(&self.input, "the input, whose spectra would be lost")?;
+        self.key.iter().try_for_each(|key| key.check_spares(&self.output.path, "the picture too"))?;
+        let reader = Reader::open(&self.input, &terminal.read_options())?;
+        let (part, layer) = self.selection.find(&reader)?;
+        let lead = if layer.has(Component::S0) { Component::S0 } else { Component::T };
+        let options = PreviewOptions {
+            view: self.show.unwrap_or(if self.band.is_some() { View::Samples(lead) } else { View::Color }),
+            band: self.band,
+            exposure: self.exposure,
+            color: self.pipeline.options(terminal)?,
+            key: self.key.clone(),
+        };
+        preview(Spectra::new(&reader, part, layer)?, &self.output, &options, &terminal.read_options())
+    }
+}

@@ -1,0 +1,83 @@
+//! Finds which layers of two files belong together, and whether they can be compared at all.
+
+use crate::base::{Entry, Report, Result, Severity, bail, list_some};
+use crate::cli::spectra::Spectra;
+use crate::io::Reader;
+use crate::layout::{Component, key};
+
+/// The layers of every part, or of the part `only`.
+fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<Spectra<'_>>> {
+    let mut found = Vec::new();
+    for part in only.map_or(0..=reader.headers().len() - 1, |part| part..=part) {
+        let header = reader.header(part)?;
+        found.extend(header.layers().iter().map(|layer| Spectra { reader, part, header, layer }));
+    }
+    if found.is_empty() {
+        bail!(NotSpectral, "{}: there is no spectral layer in part {}", reader.name(), only.unwrap_or(0));
+    }
+    Ok(found)
+}
+
+/// Each layer of the first file with its namesake in the second; namesakes in several parts go in order.
+///
+/// Files that have one layer each are matched whatever its name.
+pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result<Vec<[Spectra<'_>; 2]>> {
+    let (tests, mut references) = (layers(readers[0], part)?, layers(readers[1], part)?);
+    if let ([test], [reference]) = (&tests[..], &references[..]) {
+        return Ok(vec![[*test, *reference]]);
+    }
+    let alone = |spectra: &Spectra<'_>, other: &Reader| {
+        let (file, label) = (spectra.reader.name(), spectra.layer.label());
+        bail!(NotFound, "{label} of {file} has no counterpart in {}; choose a layer that both have", other.name())
+    };
+    let mut matched = Vec::new();
+    for test in tests {
+        match references.iter().position(|reference| reference.layer.name() == test.layer.name()) {
+            Some(index) => matched.push([test, references.remove(index)]),
+            None => return alone(&test, readers[1]),
+        }
+    }
+    references.first().map_or(Ok(matched), |reference| alone(reference, readers[0]))
+}
+
+/// Refuses layers of different sizes or kinds, and warns of what makes a comparison doubtful.
+pub(super) fn check_comparable(layers: &[Spectra<'_>; 2], report: &Report) -> Result<()> {
+    let difference = |describe: &dyn Fn(&Spectra<'_>) -> String| {
+        let ([test, reference], [a, b]) = (layers.each_ref().map(describe), layers.map(|side| side.reader.name()));
+        (test != reference).then(|| format!("{} has {test} in {a} and {reference} in {b}", layers[0].layer.label()))
+    };
+    if let Some(facts) = difference(&|side| format!("{} x {} pixels", side.size()[0], side.size()[1])) {
+        bail!(Argument, "the sizes differ: {facts}");
+    }
+    let kind = |side: &Spectra<'_>| side.layer.components().map(Component::name).collect::<Vec<_>>().join(", ");
+    if let Some(facts) = difference(&kind) {
+        bail!(Argument, "the kinds differ: {facts}");
+    }
+    let corner = |side: &Spectra<'_>| {
+        let window = side.header.data_window();
+        format!("its corner at ({}, {})", window.x, window.y)
+    };
+    if let Some(facts) = difference(&corner) {
+        report.warn("", format!("the data windows differ, and are laid over each other: {facts}"));
+    }
+    let units = |side: &Spectra<'_>| side.header.part.string(key::UNITS).filter(|_| side.layer.has(Component::S0));
+    if layers.iter().all(|side| units(side).is_some())
+        && let Some(facts) = difference(&|side| units(side).unwrap_or_default())
+    {
+        report.warn(key::UNITS, format!("the units differ, and are not converted: {facts}"));
+    }
+    layers.iter().for_each(|side| note_the_rest(side, report));
+    Ok(())
+}
+
+/// Says what a part holds besides spectra and their previews, since that passes unseen.
+fn note_the_rest(Spectra { header, reader, .. }: &Spectra<'_>, report: &Report) {
+    let previews: Vec<usize> =
+        header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
+    let plain = header.plain_channels().into_iter().filter(|index| !previews.contains(index));
+    let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();
+    rest.extend((header.part.levels().len() > 1).then_some("the smaller levels"));
+    if !rest.is_empty() {
+        report.add(Entry::new(Severity::Note, "", format!("{}: not compared: {}", reader.name(), list_some(rest))));
+    }
+}

@@ -1,0 +1,179 @@
+//! Makes a picture of a layer, as a PNG or as an RGB OpenEXR file.
+
+use super::palette::encode;
+use super::view::Gauge;
+use super::{Format, Output, View};
+use crate::base::{Entry, Result, Severity, alloc};
+use crate::cli::plot;
+use crate::cli::spectra::{Spectra, pass};
+use crate::color::{self, ColorOptions};
+use crate::io::{Buffer, ReadOptions, Region, WriteOptions, Writer};
+use crate::layout::{Component, Header};
+use crate::meta::{Rect, SampleType};
+use crate::pixels::Samples;
+
+/// A picture up to this size stays in memory while its exposure is found. A larger one is read twice.
+const KEPT_BYTES: u64 = 128 << 20;
+
+/// How much the values are scaled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Exposure {
+    /// So that the picture is easy to see.
+    Auto,
+    /// By the file's `EV`.
+    Stored,
+    /// By two to this power.
+    Stops(f64),
+}
+
+pub(crate) struct PreviewOptions {
+    pub view: View,
+    /// The one band to show, in nanometres.
+    pub band: Option<f64>,
+    pub exposure: Exposure,
+    pub color: ColorOptions,
+    /// Where to draw which value each color stands for.
+    pub key: Option<Output>,
+}
+
+/// Counts the positive brightnesses by the upper half of their bits, which is to within 0.8%.
+struct Meter(Vec<u64>);
+
+impl Meter {
+    fn new() -> Self {
+        Self(vec![0; 1 << 15])
+    }
+
+    fn add(&mut self, brightness: f32) {
+        if brightness > 0.0 && brightness.is_finite() {
+            self.0[(brightness.to_bits() >> 16) as usize] += 1;
+        }
+    }
+
+    /// A brightness that `percent` of the pixels do not exceed; `None` if all are black.
+    fn percentile(&self, percent: u64) -> Option<f64> {
+        let (wanted, mut seen) = ((self.0.iter().sum::<u64>() * percent).div_ceil(100).max(1), 0);
+        let bin = self.0.iter().position(|count| {
+            seen += count;
+            seen >= wanted
+        })?;
+        Some(f32::from_bits((bin as u32) << 16 | 0xffff).into())
+    }
+
+    /// The exposure in stops, to two decimals so that a user can repeat it.
+    fn stops(&self, is_reflectance: bool) -> f64 {
+        // Lamps and fireflies may clip: they must not push the rest of a scene into the dark.
+        match self.percentile(99).zip(self.percentile(90)).map(|(top, most)| top.min(3.0 * most)) {
+            // Reflectance has a scale of its own, unless it is stored as percent or as a sensor's counts.
+            Some(white) if !is_reflectance || white > 2.0 => (-100.0 * white.log2()).floor() / 100.0,
+            _ => 0.0,
+        }
+    }
+}
+
+/// The values of a picture, strip by strip.
+struct Source<'a> {
+    spectra: Spectra<'a>,
+    view: View,
+    gauge: Gauge<'a>,
+    /// All of them, if an earlier pass could keep them.
+    kept: Vec<[f32; 3]>,
+    /// Those of the pass to come.
+    reading: ReadOptions,
+}
+
+impl Source<'_> {
+    fn meter(&mut self) -> Result<Meter> {
+        let (whole, mut meter) = (self.spectra.whole(), Meter::new());
+        let budget = KEPT_BYTES.min(self.spectra.reader.limits().max_decoded_bytes);
+        let keeps = whole.area() as u64 <= budget / size_of::<[f32; 3]>() as u64;
+        let strips = self.spectra.strips(whole, None, &pass(&self.reading, 0, 2))?;
+        alloc::reserve(&mut self.kept, if keeps { whole.area() } else { 0 })?;
+        for (strip, reading) in strips {
+            let values = self.gauge.read(strip, &reading)?;
+            values.iter().for_each(|&values| meter.add(self.view.brightness(values)));
+            self.kept.extend_from_slice(if keeps { values } else { &[] });
+        }
+        self.reading = pass(&self.reading, 1, 2);
+        Ok(meter)
+    }
+
+    /// Gives the linear colors of each strip to `visit`.
+    fn shade(mut self, gain: f64, mut visit: impl FnMut(Rect, &[[f32; 3]]) -> Result<()>) -> Result<()> {
+        let mut not_finite = 0;
+        for (strip, reading) in self.spectra.strips(self.spectra.whole(), None, &self.reading)? {
+            let values = match self.kept.is_empty() {
+                true => self.gauge.read(strip, &reading)?,
+                false => &mut self.kept[strip.y * strip.width..][..strip.area()],
+            };
+            values.iter_mut().for_each(|values| *values = self.view.shade(*values, gain));
+            not_finite += values.iter().filter(|color| !color.iter().all(|value| value.is_finite())).count();
+            visit(strip, values)?;
+            reading.progress.tell(1.0)?;
+        }
+        if not_finite > 0 {
+            let what = format!("NaN or infinity in {not_finite} of the pixels, which a PNG shows in magenta");
+            self.reading.report.warn("", what);
+        }
+        Ok(())
+    }
+
+    fn write_png(self, gain: f64, output: &Output) -> Result<()> {
+        let draft = output.draft_png(self.spectra.size(), |write| {
+            self.shade(gain, |_, colors| {
+                colors.chunks(1 << 14).try_for_each(|run| write(&run.iter().copied().map(encode).collect::<Vec<_>>()))
+            })
+        });
+        draft?.commit()
+    }
+
+    fn write_exr(self, gain: f64, output: &Output) -> Result<()> {
+        const NAMES: [&str; 3] = ["R", "G", "B"];
+        let mut header = Header::new(1, 1)?;
+        header.set_data_window(self.spectra.header.data_window())?;
+        header.set_display_window(self.spectra.header.display_window())?;
+        if let Some(ratio) = self.spectra.header.attribute("pixelAspectRatio") {
+            header.set_attribute(ratio.clone())?;
+        }
+        NAMES.iter().try_for_each(|name| header.set_channel(name, SampleType::Float))?;
+        let options = WriteOptions { threads: self.reading.threads, ..WriteOptions::default() };
+        let writer = Writer::create(&output.path, &[&header], &options)?;
+        self.shade(gain, |strip, colors| {
+            let region = Region::new(0, 0, strip.y, strip.width, strip.height);
+            writer.write(&region, &[Buffer::channels(&NAMES, Samples::new(colors.as_flattened()))])
+        })?;
+        writer.finish()
+    }
+}
+
+/// Writes a picture of `spectra` to `output`.
+pub(crate) fn preview(
+    spectra: Spectra<'_>,
+    output: &Output,
+    options: &PreviewOptions,
+    reading: &ReadOptions,
+) -> Result<()> {
+    let view = options.view;
+    let gauge = Gauge::new(spectra, view, options.band, &options.color, &reading.report)?;
+    let mut source = Source { spectra, view, gauge, kept: Vec::new(), reading: reading.clone() };
+    let gain = match (options.exposure, view) {
+        (Exposure::Stops(stops), _) => stops.exp2(),
+        // A degree of polarization is a ratio, in which any scale of the radiance cancels.
+        (_, View::Polarization(_)) => 1.0,
+        (Exposure::Stored, _) => color::exposure(spectra.header),
+        (Exposure::Auto, _) => {
+            let is_reflectance = view == View::Samples(Component::T) || !spectra.layer.has(Component::S0);
+            let stops = source.meter()?.stops(is_reflectance);
+            if stops != 0.0 {
+                reading.report.add(Entry::new(Severity::Note, "", format!("the automatic exposure is {stops} stops")));
+            }
+            stops.exp2()
+        }
+    };
+    let key = options.key.as_ref().map(|key| plot::key(spectra, view, gain, key)).transpose()?;
+    match output.format {
+        Format::Exr => source.write_exr(gain, output)?,
+        _ => source.write_png(gain, output)?,
+    }
+    key.map_or(Ok(()), |key| key.commit())
+}

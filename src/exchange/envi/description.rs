@@ -1,0 +1,281 @@
+//! What an ENVI header means: the shape of its cube, its bands, and how samples become values.
+
+use super::fields::Fields;
+use super::filter;
+use super::samples::{Encoding, Interleave, Pick, Shape};
+use crate::base::{About, Limits, Report, Result, bail, error, list_some};
+use crate::exchange::unit::Unit;
+use crate::exchange::{ImportOptions, encoding, glob, names, quoted, text};
+use crate::layout::{Bands, Component, Header, Kind, key};
+use crate::meta::Attribute;
+
+/// The keys that bear on the values. They are used up; the others become attributes.
+pub(super) const KEYS: [&str; 20] = [
+    "samples",
+    "lines",
+    "bands",
+    "header offset",
+    "data type",
+    "interleave",
+    "byte order",
+    "file type",
+    "file compression",
+    "wavelength",
+    "wavelength units",
+    "fwhm",
+    "data ignore value",
+    "reflectance scale factor",
+    "data gain values",
+    "data offset values",
+    "data reflectance gain values",
+    "data reflectance offset values",
+    COMPONENT,
+    UNITS,
+];
+
+/// Our own keys, with which an exported cube keeps what ENVI has no word for.
+pub(super) const COMPONENT: &str = "spectral component";
+pub(super) const UNITS: &str = "emissive units";
+
+/// How to read a cube, and the image that it becomes.
+pub(super) struct Description {
+    pub header: Header,
+    pub shape: Shape,
+    pub encoding: Encoding,
+    pub start: u64,
+    pub picks: Vec<Pick>,
+    pub ignore: Option<f64>,
+}
+
+impl Description {
+    pub(super) fn parse(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<Self> {
+        options.read.limits.check_text_bytes(bytes.len() as u64)?;
+        let fields = Fields::parse(&encoding::decode(bytes)?)?;
+        check_plain(&fields)?;
+        let shape = shape(&fields, &options.read.limits)?;
+        let encoding = sample_encoding(&fields, report)?;
+        let chosen = choose(&fields, shape.bands, options.channels.as_deref())?;
+        let (wavelengths, unit) = wavelengths(&fields, shape.bands, &chosen, options, report)?;
+        let order =
+            names::ascending(&wavelengths, |index| format!("band {}", chosen[index] + 1)).about("wavelength")?;
+        let bands = Bands::new(&order.iter().map(|&index| wavelengths[index]).collect::<Vec<_>>())?;
+        let chosen: Vec<usize> = order.iter().map(|&index| chosen[index]).collect();
+
+        let kind = options.kind_or(stated_kind(&fields), report);
+        let mut header = Header::new(shape.width, shape.height)?;
+        header.set_bands("", kind, &bands)?;
+        if let Some(widths) = fields.per_band("fwhm", shape.bands)? {
+            add_filters(&mut header, &bands, chosen.iter().map(|&band| widths[band]), unit, report)?;
+        }
+        add_attributes(&mut header, &fields, kind)?;
+        if let Ok(Some(good)) = fields.per_band("bbl", shape.bands) {
+            let bad: Vec<usize> = chosen.iter().filter(|&&band| good[band] == 0.0).map(|band| band + 1).collect();
+            if !bad.is_empty() {
+                report.warn(
+                    "",
+                    format!(
+                        "bbl marks these bands as bad, and they are kept: {}; --channels leaves bands out",
+                        list_some(bad)
+                    ),
+                );
+            }
+        }
+        let picks = picks(&fields, shape.bands, &chosen, kind, options.scale, report)?;
+        let start = fields.whole("header offset")?.unwrap_or(0);
+        Ok(Self { header, shape, encoding, start, picks, ignore: fields.number("data ignore value")? })
+    }
+
+    /// The bytes that the data file should have.
+    pub(super) fn length(&self) -> u64 {
+        let factors = [self.shape.width, self.shape.height, self.shape.bands, self.encoding.bytes];
+        factors.into_iter().fold(1u64, |all, factor| all.saturating_mul(factor as u64)).saturating_add(self.start)
+    }
+}
+
+/// Refuses the cubes whose data file is not a bare array.
+fn check_plain(fields: &Fields) -> Result<()> {
+    if fields.whole("file compression")?.is_some_and(|mode| mode != 0) {
+        bail!(Unsupported, "file compression: unpack the data file with gunzip, and remove this key");
+    }
+    for key in ["major frame offsets", "minor frame offsets"] {
+        if fields.items(key).is_some_and(|mut items| items.any(|item| item != "0")) {
+            bail!(Unsupported, "{key}: padding between frames is not supported; save the cube again without it");
+        }
+    }
+    let is_other = |kind: &&str| {
+        ["tif", "hdf", "jp", "meta", "classification"].iter().any(|word| kind.to_lowercase().contains(word))
+    };
+    match fields.text("file type").filter(is_other) {
+        Some(kind) => {
+            bail!(Unsupported, "file type: {} is no raw cube; `gdal_translate -of ENVI` makes one", quoted(kind))
+        }
+        None => Ok(()),
+    }
+}
+
+fn is_library(fields: &Fields) -> bool {
+    fields.text("file type").is_some_and(|kind| kind.to_lowercase().contains("spectral library"))
+}
+
+fn shape(fields: &Fields, limits: &Limits) -> Result<Shape> {
+    let [samples, lines, bands] = [fields.required("samples")?, fields.required("lines")?, fields.required("bands")?];
+    // A library has a spectrum on each line.
+    let is_library = is_library(fields) && bands == 1;
+    let [width, height, bands] = if is_library { [lines, 1, samples] } else { [samples, lines, bands] };
+    limits.check_dimension(width.max(height))?;
+    limits.check_channels(bands)?;
+    let interleave = match fields.text("interleave") {
+        _ if is_library || bands == 1 => Interleave::Bip,
+        Some(text) => Interleave::parse(text)
+            .ok_or_else(|| error!(Corrupt, "interleave: {} is none of bsq, bil and bip", quoted(text)))?,
+        None => bail!(Corrupt, "the key \"interleave\" is missing; add it, with bsq, bil or bip"),
+    };
+    Ok(Shape { width: width as usize, height: height as usize, bands: bands as usize, interleave })
+}
+
+fn sample_encoding(fields: &Fields, report: &Report) -> Result<Encoding> {
+    let order = fields.whole("byte order")?;
+    let encoding = Encoding::new(fields.required("data type")?, order == Some(1))?;
+    match order {
+        Some(other @ 2..) => bail!(Corrupt, "byte order: {other} is neither 0 nor 1"),
+        None if encoding.bytes > 1 => report.warn("", "the key \"byte order\" is missing; little-endian is assumed"),
+        _ => {}
+    }
+    Ok(encoding)
+}
+
+fn band_names(fields: &Fields, count: usize) -> Option<Vec<&str>> {
+    Some(fields.items("band names")?.take(count + 1).collect::<Vec<_>>()).filter(|names| names.len() == count)
+}
+
+/// The bands whose name or number fits `patterns`.
+fn choose(fields: &Fields, count: usize, patterns: Option<&str>) -> Result<Vec<usize>> {
+    let Some(patterns) = patterns else { return Ok((0..count).collect()) };
+    let names = band_names(fields, count).unwrap_or_default();
+    let chosen = glob::choose(patterns, count, |band| names.get(band).copied());
+    if chosen.is_empty() {
+        bail!(NotFound, "no band has the name or number {patterns:?}; they are numbered 1 to {count}");
+    }
+    Ok(chosen)
+}
+
+/// The wavelength of each chosen band, and the unit of the header's own numbers if that is known.
+fn wavelengths(
+    fields: &Fields,
+    count: usize,
+    chosen: &[usize],
+    options: &ImportOptions,
+    report: &Report,
+) -> Result<(Vec<f64>, Option<Unit>)> {
+    let text = fields.text("wavelength units").filter(|text| !text.eq_ignore_ascii_case("unknown"));
+    let stated = options.unit.or(text.and_then(Unit::parse));
+    if let Some(given) = options.wavelengths_for(chosen.len(), "bands")? {
+        return Ok((given, stated));
+    }
+    if let Some(text) = text.filter(|_| stated.is_none()) {
+        bail!(Unsupported, "wavelength units: {} gives no wavelengths; give --unit or --wavelengths", quoted(text));
+    }
+    let Some(all) = fields.per_band("wavelength", count)? else {
+        let Some(names) = band_names(fields, count) else {
+            bail!(
+                Argument,
+                "the key \"wavelength\" is missing; give the {} wavelengths with --wavelengths, such as 400:10:700",
+                chosen.len()
+            );
+        };
+        // GDAL writes "422.16 Nanometers"; a remark in brackets may follow.
+        let names: Vec<&str> = chosen.iter().map(|&band| names[band]).collect();
+        let bare: Vec<&str> = names.iter().map(|name| name.split(" (").next().unwrap_or_default()).collect();
+        let found = names::wavelengths(&bare, report).or_else(|_| names::wavelengths(&names, report));
+        return Ok((found.about("the key \"wavelength\" is missing; band names")?, stated));
+    };
+    let positions: Vec<f64> = chosen.iter().map(|&band| all[band]).collect();
+    if stated.is_none() && all.len() > 1 && all[0] <= 1.0 && all.windows(2).all(|pair| pair[1] - pair[0] == 1.0) {
+        bail!(Argument, "wavelength: these numbers only count the bands; give --wavelengths");
+    }
+    let how = "set \"wavelength units\" or give --unit";
+    let unit = options.unit.map_or_else(|| Unit::settle(stated, &positions, how, report), Ok).about("wavelength")?;
+    Ok((positions.iter().map(|&position| unit.to_nm(position)).collect::<Result<_>>().about("wavelength")?, Some(unit)))
+}
+
+fn stated_kind(fields: &Fields) -> Option<Kind> {
+    match fields.text(COMPONENT) {
+        Some(name) if name == Component::T.name() => Some(Kind::Reflective),
+        Some(_) => Some(Kind::Emissive),
+        // Programs write a factor of 1 whatever the data.
+        None if fields.number("reflectance scale factor").is_ok_and(|factor| factor > Some(1.0)) => {
+            Some(Kind::Reflective)
+        }
+        None => text::kind_in_words(fields.text("z plot titles").or(fields.text("description"))?),
+    }
+}
+
+fn add_filters(
+    header: &mut Header,
+    bands: &Bands,
+    widths: impl Iterator<Item = f64>,
+    unit: Option<Unit>,
+    report: &Report,
+) -> Result<()> {
+    let Some(unit) = unit else {
+        report.warn("", "fwhm has no unit and is not used; give --unit");
+        return Ok(());
+    };
+    for (band, (&nm, width)) in
+        bands.wavelengths().iter().zip(widths).enumerate().filter(|(_, (_, width))| *width != 0.0)
+    {
+        // For a reciprocal unit, dλ = λ² dν / k, where k is the wavelength at ν = 1.
+        let width = if unit.is_length() { unit.rough_nm(width) } else { nm * nm * width / unit.rough_nm(1.0) };
+        match filter::gaussian(nm, width).ok().filter(|_| width < nm) {
+            Some(filter) => {
+                let name = header.channels()[band].name().to_owned();
+                header.set_spectrum(&name, &filter)?;
+            }
+            None => report.warn("", "fwhm: widths that are negative, tiny or above their wavelength are not used"),
+        }
+    }
+    Ok(())
+}
+
+/// Keeps what the header says of the whole cube. Lists by band would no longer match the bands.
+fn add_attributes(header: &mut Header, fields: &Fields, kind: Kind) -> Result<()> {
+    if let Some(units) = fields.text(UNITS).filter(|_| kind == Kind::Emissive) {
+        header.set_attribute(Attribute::string(key::UNITS, units)?)?;
+    }
+    let is_kept = |key: &str| !KEYS.contains(&key) && !["band names", "bbl", "default bands"].contains(&key);
+    for (key, value) in
+        fields.all().filter(|(key, _)| is_kept(key) && key.len() < 200 && !key.contains('\0')).take(1000)
+    {
+        let name = if key == "description" { "comments".to_owned() } else { format!("envi:{key}") };
+        header.set_attribute(Attribute::string(&name, value)?)?;
+    }
+    Ok(())
+}
+
+fn picks(
+    fields: &Fields,
+    count: usize,
+    chosen: &[usize],
+    kind: Kind,
+    scale: Option<f64>,
+    report: &Report,
+) -> Result<Vec<Pick>> {
+    if let Some(gain) = scale {
+        return Ok(chosen.iter().map(|&band| Pick { band, gain, offset: 0.0 }).collect());
+    }
+    let has_own = kind == Kind::Reflective && fields.text("data reflectance gain values").is_some();
+    let prefix = if has_own { "data reflectance" } else { "data" };
+    let [gains, offsets] = ["gain", "offset"].map(|what| fields.per_band(&format!("{prefix} {what} values"), count));
+    let (gains, offsets) = (gains?, offsets?);
+    let mut factor = fields.number("reflectance scale factor")?.unwrap_or(1.0);
+    if !(factor.is_finite() && factor > 0.0) {
+        bail!(Corrupt, "reflectance scale factor: {factor} is not positive; correct it, or give --scale");
+    }
+    // Some writers state one scaling in both ways.
+    if factor != 1.0 && gains.iter().flatten().any(|&gain| gain != 1.0) {
+        report.warn("", format!("\"{prefix} gain values\" are applied, and \"reflectance scale factor\" is not"));
+        factor = 1.0;
+    }
+    let at = |list: &Option<Vec<f64>>, band: usize, default| list.as_ref().map_or(default, |list| list[band]) / factor;
+    Ok(chosen.iter().map(|&band| Pick { band, gain: at(&gains, band, 1.0), offset: at(&offsets, band, 0.0) }).collect())
+}

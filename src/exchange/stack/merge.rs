@@ -1,0 +1,216 @@
+//! Joins images of one band each into a spectral file, a strip at a time.
+
+use super::band::Band;
+use super::{CHANNEL_NAME, Plane, emptied};
+use crate::base::jobs::{Jobs, Pool, thread_count};
+use crate::base::panics::lock;
+use crate::base::{About, Progress, Report, Result, alloc, bail, error, list_some};
+use crate::exchange::channels::{band_name, conforming};
+use crate::exchange::{ImportOptions, check_replaceable, has_extension, names};
+use crate::image::Strips;
+use crate::io::{Preview, ReadOptions, Target, WriteOptions, Writer};
+use crate::layout::{Component, Header, Spectrum, key};
+use crate::meta::{Channel, LineOrder, Name, Part, SampleType};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard};
+
+/// What stood between the scene and the bands of a [`merge`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Curves {
+    /// None, or one for each band from the shortest wavelength to the longest.
+    pub filters: Vec<Spectrum>,
+    /// The transmission of the lens.
+    pub lens: Option<Spectrum>,
+    /// The response of the camera.
+    pub camera: Option<Spectrum>,
+}
+
+/// Joins OpenEXR, PNG and TIFF images of one band each. A folder stands for the images in it.
+///
+/// The wavelengths are those of `options`, those that [`split`](super::split) noted, or those in the files' names.
+pub fn merge(
+    inputs: &[impl AsRef<Path>],
+    target: impl Into<Target>,
+    curves: &Curves,
+    options: &ImportOptions,
+    write: &WriteOptions,
+) -> Result<()> {
+    options.check()?;
+    options.warn_unused("a merge", &["channels", "wavelengths", "part"]);
+    let target = target.into();
+    check_replaceable(&target)?;
+    let mut bands = Vec::new();
+    for path in expand(inputs, &target, options)? {
+        bands.extend(Band::open(&path, options)?);
+        options.read.limits.check_channels(bands.len() as u64)?;
+    }
+    let mut header = joined(&bands, options)?;
+    add_curves(&mut header, curves, &options.read.report)?;
+    let is_spectral = {
+        let plain = header.plain_channels();
+        move |index| plain.binary_search(&index).is_err()
+    };
+
+    // No input has a preview to keep, and any chromaticities among them were not a preview's.
+    let preview = if write.preview == Preview::Auto { Preview::Generate } else { write.preview };
+    let writer = Writer::create(target, &[&header], &WriteOptions { preview, ..write.clone() })?;
+    let strips =
+        Strips::new(0, [0, 0], &[bands[0].header().unwrap_or(&header), writer.file_header(0)], options.read.threads)?;
+    let bands: Vec<Mutex<Band>> = bands.into_iter().map(Mutex::new).collect();
+    let reading = ReadOptions { threads: 1, ..options.reading() };
+    for region in strips.regions() {
+        options
+            .read
+            .limits
+            .check_decoded_bytes(((region.width * region.height) as u64).saturating_mul(4 * bands.len() as u64))?;
+        let read = |(): &mut (), index: usize| {
+            let mut band = lock(&bands[index]);
+            band.read(&region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)
+        };
+        Jobs { count: bands.len(), threads: thread_count(options.read.threads), progress: &Progress::default() }
+            .run(&Pool::default(), read)?;
+        let held: Vec<_> = bands.iter().map(lock).collect();
+        let zeros = Plane { sample_type: SampleType::Float, words: alloc::zeroed(region.width * region.height)? };
+        let plane = |index| held.get(index).map_or(&zeros, |band: &MutexGuard<Band>| &band.plane).filled(index);
+        writer.write(&region, &(0..header.channels().len()).map(plane).collect::<Vec<_>>())?;
+    }
+    writer.finish()
+}
+
+/// The files that `inputs` stand for, in the order of their bands as far as the order of names tells.
+fn expand(inputs: &[impl AsRef<Path>], target: &Target, options: &ImportOptions) -> Result<Vec<PathBuf>> {
+    let output = match target {
+        Target::Path(path) => path.canonicalize().ok(),
+        Target::Stream(_) => None,
+    };
+    let is_output = |path: &Path| output.is_some() && path.canonicalize().ok() == output;
+    let by_number = |a: &PathBuf, b: &PathBuf| names::natural_order(&a.to_string_lossy(), &b.to_string_lossy());
+    let mut paths = Vec::new();
+    for input in inputs.iter().map(AsRef::as_ref) {
+        if is_output(input) {
+            bail!(Argument, "{} is both an input and the output", input.display());
+        } else if !input.is_dir() {
+            paths.push(input.to_owned());
+            continue;
+        }
+        let entries = input
+            .read_dir()
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>());
+        let mut images = entries.about(input.display())?;
+        let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        images
+            .retain(|path| has_extension(path, &["exr", "png", "tif", "tiff"]) && !is_hidden(path) && !is_output(path));
+        if images.is_empty() {
+            bail!(NotFound, "{}: the folder holds no OpenEXR, PNG or TIFF image", input.display());
+        }
+        images.sort_by(by_number);
+        paths.extend(images);
+    }
+    // A shell puts band10 before band2. Nobody types files in that order.
+    let letters = |path: &PathBuf| path.to_string_lossy().replace(|c: char| !c.is_alphanumeric(), "");
+    let is_from_shell = paths.is_sorted() || paths.is_sorted_by_key(letters);
+    if options.wavelengths.is_some() && is_from_shell && !paths.is_sorted_by(|a, b| by_number(a, b).is_le()) {
+        options.read.report.warn("", "the files were put in the order of the numbers in their names, with 2 before 10");
+        paths.sort_by(by_number);
+    }
+    Ok(paths)
+}
+
+/// The name of each band's channel.
+fn channel_names(bands: &[Band], options: &ImportOptions) -> Result<Vec<Name>> {
+    if let (None, Some(own)) = (&options.wavelengths, bands.iter().map(Band::own_name).collect::<Option<Vec<Name>>>()) {
+        let mut seen = HashMap::new();
+        for (name, band) in own.iter().zip(bands) {
+            if let Some(earlier) = seen.insert(name, &band.label) {
+                bail!(Argument, "{earlier} and {} both hold the channel {name:?}; leave one out", band.label);
+            }
+        }
+        return Ok(own);
+    }
+    let given = options.wavelengths_for(bands.len(), "images")?;
+    let stems: Vec<&str> = bands.iter().map(|band| band.stem.as_str()).collect();
+    let wavelengths = names::assign(&stems, given, &options.read.report)?;
+    let kind = options.kind_or(None, &options.read.report);
+    wavelengths.into_iter().map(|nm| band_name(kind, nm)).collect()
+}
+
+/// The header whose channel `i` is band `i`. It has the attributes on which all OpenEXR inputs agree.
+fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
+    let first = bands.first().ok_or_else(|| error!(Argument, "there is no image to merge"))?;
+    let window = first.window()?;
+    for band in bands {
+        let other = band.window()?;
+        if other != window {
+            let [own, others] =
+                [window, other].map(|at| format!("{} x {} pixels at ({}, {})", at.width, at.height, at.x, at.y));
+            bail!(
+                Argument,
+                "{} has {others}, but {} has {own}; all bands must be of one size",
+                band.label,
+                first.label
+            );
+        }
+    }
+    let mut part = first.header().map_or_else(|| Part::new(window), |header| Ok(emptied(&header.part)))?;
+    let required = Part::required_attributes()?;
+    part.attributes.retain(|attribute| {
+        let is_shared = || {
+            bands.iter().filter_map(Band::header).all(|header| header.attribute(attribute.name()) == Some(attribute))
+        };
+        attribute.name() != CHANNEL_NAME && (required.iter().any(|own| own.name() == attribute.name()) || is_shared())
+    });
+    if bands.iter().any(|band| band.header().is_none()) {
+        part.line_order = LineOrder::Increasing;
+    }
+    for (name, band) in channel_names(bands, options)?.into_iter().zip(bands) {
+        // What is left of a band's own attributes under a name like a band's is its filter.
+        let own = band
+            .header()
+            .filter(|_| band.own_name().as_ref() == Some(&name))
+            .map(Header::attributes)
+            .unwrap_or_default();
+        let filters = own.iter().filter(|attribute| crate::layout::is_band_name(attribute.name()));
+        filters.cloned().try_for_each(|filter| part.set_attribute(filter))?;
+        part.channels.push(Channel::new(name, band.plane.sample_type));
+    }
+    let header = conforming(part)?;
+    if let Some(missing) = header.channels().get(bands.len()..).filter(|missing| !missing.is_empty()) {
+        let names = list_some(missing.iter().map(Channel::name));
+        options
+            .read
+            .report
+            .warn("", format!("there is no image for {names}, which a polarized file needs; it is zero"));
+    }
+    let layer = header.layer(None)?;
+    if options.kind.is_some_and(|kind| !layer.has(kind.components()[0])) {
+        bail!(Argument, "the files say that they are of the other kind; leave out --kind, or give --wavelengths too");
+    }
+    Ok(header)
+}
+
+fn add_curves(header: &mut Header, curves: &Curves, report: &Report) -> Result<()> {
+    for (name, curve) in [(key::LENS, &curves.lens), (key::CAMERA, &curves.camera)] {
+        curve.iter().try_for_each(|curve| header.set_spectrum(name, curve))?;
+    }
+    let layer = header.layer(None)?;
+    let lead = layer.components().next().unwrap_or(Component::S0);
+    let centers = layer.bands(lead).map(|bands| bands.wavelengths().to_vec()).unwrap_or_default();
+    if !curves.filters.is_empty() && curves.filters.len() != centers.len() {
+        bail!(Argument, "{} filter curves are given for {} bands", curves.filters.len(), centers.len());
+    }
+    for (band, (filter, nm)) in curves.filters.iter().zip(centers).enumerate() {
+        if filter.value_at(nm) < 0.1 * filter.values().iter().copied().fold(0.0, f64::max) {
+            report.warn(
+                "",
+                format!(
+                    "filter {} passes little at its band's {nm} nm; filters go from the shortest band to the longest",
+                    band + 1
+                ),
+            );
+        }
+        header.set_filter(None, lead, band, Some(filter))?;
+    }
+    Ok(())
+}

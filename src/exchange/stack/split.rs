@@ -1,0 +1,153 @@
+//! Writes each channel of a part as a gray OpenEXR image of its own.
+
+use super::folder::Staging;
+use super::{CHANNEL_NAME, Plane, emptied};
+use crate::base::jobs::{Jobs, Pool, thread_count};
+use crate::base::{About, Progress, Result, bail, list_some};
+use crate::image::Strips;
+use crate::io::{ReadOptions, Reader, Region, Target, WriteOptions, Writer};
+use crate::layout::{Component, Header};
+use crate::meta::{Attribute, Channel, Name};
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What [`split`] takes apart.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SplitOptions {
+    /// The default is the first part that has the layer.
+    pub part: Option<usize>,
+    /// One layer's spectra alone. The default is every channel but the previews.
+    pub layer: Option<String>,
+    /// Threads, report and progress.
+    pub read: ReadOptions,
+}
+
+/// `text` as a piece of a file's name that every system takes, and that leads nowhere else.
+fn harmless(text: &str) -> String {
+    let keep = |c: char| if c.is_alphanumeric() || ".,-+".contains(c) { c } else { '_' };
+    let text: String = text.chars().map(keep).collect();
+    // The end of a channel's name is what tells it from the others.
+    text[text.ceil_char_boundary(text.len().saturating_sub(100))..].trim_start_matches(['.', '-']).to_owned()
+}
+
+/// A name for each channel's file. They differ even where case does not count.
+fn file_names<'a>(stem: &str, channels: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let name = |(index, channel)| {
+        let name = format!("{stem}_{}", harmless(channel));
+        // No other name has a tilde.
+        if taken.insert(name.to_lowercase()) { format!("{name}.exr") } else { format!("{name}~{index}.exr") }
+    };
+    channels.enumerate().map(name).collect()
+}
+
+/// The indices of the channels to write. A preview is left out, since `merge` makes it anew.
+fn chosen(header: &Header, layer: Option<&str>) -> Result<Vec<usize>> {
+    let own: Vec<usize> = header.layer(layer)?.all_channels().collect();
+    let previews: Vec<usize> =
+        header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
+    let indices = if layer.is_some() {
+        own
+    } else {
+        (0..header.channels().len()).filter(|index| !previews.contains(index)).collect()
+    };
+    if let Some(channel) =
+        indices.iter().map(|&index| &header.channels()[index]).find(|channel| channel.is_subsampled())
+    {
+        bail!(Unsupported, "channel {:?} is subsampled; leave it out with --layer", channel.name());
+    }
+    Ok(indices)
+}
+
+/// The header of each channel's file. A filter goes with its band, and every other attribute with all.
+fn headers(whole: &Header, indices: &[usize]) -> Result<Vec<Header>> {
+    let mut filters = HashMap::new();
+    for layer in whole.layers() {
+        for lead in [Component::S0, Component::T] {
+            filters.extend(whole.filters(layer, lead).map(|(name, band)| (name, layer.channels(lead)[band])));
+        }
+    }
+    let mut shared = emptied(&whole.part);
+    shared.attributes.retain(|attribute| !filters.contains_key(attribute.name()));
+    let filters: HashMap<Option<usize>, &str> = filters.into_iter().map(|(name, channel)| (channel, name)).collect();
+    let header = |&index: &usize| {
+        let (channel, mut part) = (&whole.channels()[index], shared.clone());
+        part.channels.push(Channel::new(Name::new("Y")?, channel.sample_type));
+        part.attributes.extend(filters.get(&Some(index)).and_then(|name| whole.attribute(name)).cloned());
+        part.set_attribute(Attribute::raw(CHANNEL_NAME, "string", channel.name.bytes())?)?;
+        Ok(Header::from_part(part).0)
+    };
+    indices.iter().map(header).collect()
+}
+
+/// Writes `STEM_CHANNEL.exr` into `folder` for each channel, and returns those paths.
+///
+/// [`merge`](super::merge) of the files gives the same samples again. After an error the folder is as it was.
+pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &SplitOptions) -> Result<Vec<PathBuf>> {
+    let (folder, layer, report) = (folder.as_ref(), options.layer.as_deref(), &options.read.report);
+    let part = options.part.map_or_else(|| reader.find_part(layer), Ok)?;
+    let mut whole = reader.header(part)?.clone();
+    reader.check_plausible(part)?;
+    let indices = chosen(&whole, layer).about(reader.name())?;
+    // Some dialects keep their wavelengths in attributes; a name must stand alone.
+    whole.conform().about(reader.name())?;
+    if reader.headers().len() > 1 && options.part.is_none() {
+        report.warn("", format!("only part {part} of {} is split; --part chooses another", reader.headers().len()));
+    }
+    if whole.part.levels().len() > 1 {
+        report.warn("", "only the full resolution is split, without the smaller levels");
+    }
+    let stem = Some(harmless(stem)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "band".to_owned());
+    let names = file_names(&stem, indices.iter().map(|&index| whole.channels()[index].name()));
+    let staging = Staging::new(folder).about(folder.display())?;
+    let writing = WriteOptions { threads: 1, ..WriteOptions::default() };
+    let create = |(header, name): (&Header, &String)| {
+        Writer::create(Target::Stream(Arc::new(staging.file(name)?)), &[header], &writing)
+    };
+    let writers: Vec<Writer> =
+        headers(&whole, &indices)?.iter().zip(&names).map(create).collect::<Result<_>>().about(folder.display())?;
+
+    let mut planes: Vec<Plane> = indices.iter().map(|&index| Plane::new(whole.channels()[index].sample_type)).collect();
+    let mut done = 0;
+    for region in Strips::new(part, [0, 0], &[&whole], options.read.threads)?.regions() {
+        let pixels = region.width * region.height;
+        reader.limits().check_decoded_bytes(4 * pixels as u64 * planes.len() as u64).about(reader.name())?;
+        let buffers = planes.iter_mut().zip(&indices).map(|(plane, &index)| plane.room(index, pixels));
+        let reading = ReadOptions { progress: Progress::default(), ..options.read.clone() };
+        reader.read(&region, &mut buffers.collect::<Result<Vec<_>>>()?, &reading)?;
+        let progress = options.read.progress.step(done, region.height as u64, whole.data_window().height as u64);
+        let jobs = Jobs { count: writers.len(), threads: thread_count(options.read.threads), progress: &progress };
+        let write = |(): &mut (), nth: usize| {
+            writers[nth].write(&Region { part: 0, ..region }, &[planes[nth].filled(0)]).about(&names[nth])
+        };
+        jobs.run(&Pool::default(), write).about(folder.display())?;
+        done += region.height as u64;
+    }
+    writers.into_iter().try_for_each(Writer::finish).and_then(|()| staging.commit(&names)).about(folder.display())?;
+
+    let written: HashSet<&String> = names.iter().collect();
+    let listed =
+        folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let mut older: Vec<String> =
+        listed.filter(|name| name.starts_with(&format!("{stem}_")) && !written.contains(name)).collect();
+    if !older.is_empty() {
+        older.sort();
+        report.warn("", format!("{} also holds {}, which a merge would take in", folder.display(), list_some(older)));
+    }
+    Ok(names.iter().map(|name| folder.join(name)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_channel_cannot_steer_or_share_its_path() {
+        let long = format!("{}.T.400nm", "é".repeat(120));
+        let names = file_names("a", ["S0.560,5nm", "../../x", "C:\\y\n", "/z", "_Z", &long].into_iter());
+        assert_eq!(names[..5], ["a_S0.560,5nm.exr", "a__.._x.exr", "a_C__y_.exr", "a__z.exr", "a__Z~4.exr"]);
+        assert!(names[5].len() < 110 && names[5].ends_with("é.T.400nm.exr"));
+    }
+}

@@ -1,0 +1,272 @@
+//! Cuts text into rows of cells, at whichever delimiter explains its digits best.
+
+use super::number::{Decimal, Number, Position, has_digit, is_numeric};
+use crate::base::{Limits, Result, alloc};
+use crate::exchange::encoding::lines;
+use std::borrow::Cow;
+
+/// In the order that settles a tie: `400,5 100,5` is two numbers. A space stands for any run of blanks.
+const DELIMITERS: [char; 7] = ['\t', ';', '|', ' ', ',', ':', '\u{a0}'];
+
+/// How much of a file decides its delimiter: far more than any preamble.
+const SAMPLE_BYTES: usize = 64 << 10;
+
+/// A line that is not blank.
+#[derive(Clone, Debug)]
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub text: &'a str,
+    /// Without their quotes and padding.
+    pub cells: Vec<&'a str>,
+    pub is_comment: bool,
+    /// How many cells hold a number. It is zero in a comment.
+    pub numbers: usize,
+}
+
+impl<'a> Row<'a> {
+    fn new(line: usize, text: &'a str, delimiter: char) -> Result<Self> {
+        let comment = comment(text);
+        let text = comment.unwrap_or(text);
+        // A spreadsheet that did not know the delimiter saves each line as one quoted cell.
+        let inner = text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let text =
+            inner.filter(|inner| !inner.contains('"') && (delimiter != ',' || inner.contains('.'))).unwrap_or(text);
+        let cells = split(text, delimiter)?;
+        let numbers = if comment.is_some() { 0 } else { cells.iter().filter(|cell| is_numeric(cell)).count() };
+        Ok(Self { line, text, cells, is_comment: comment.is_some(), numbers })
+    }
+
+    pub(super) fn cell(&self, column: usize) -> &'a str {
+        self.cells.get(column).copied().unwrap_or_default()
+    }
+
+    /// The number of cells, less the empty ones at the end.
+    pub(super) fn width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+pub(super) struct Grid<'a> {
+    pub rows: Vec<Row<'a>>,
+    pub delimiter: char,
+}
+
+impl<'a> Grid<'a> {
+    pub(super) fn new(text: &'a str, decimal: Option<Decimal>, limits: &Limits) -> Result<Self> {
+        let delimiter = delimiter(text, decimal)?;
+        let (mut rows, mut bytes) = (Vec::new(), 0);
+        for (line, text) in records(text) {
+            let row = Row::new(line, text, delimiter)?;
+            if row.width() > 0 {
+                bytes += size_of::<Row>() + size_of_val(&row.cells[..]);
+                limits.check_decoded_bytes(bytes as u64)?;
+                alloc::reserve(&mut rows, 1)?;
+                rows.push(row);
+            }
+        }
+        let mut grid = Self { rows, delimiter };
+        grid.align_heading();
+        grid.unfold_pairs()?;
+        Ok(grid)
+    }
+
+    /// R writes no heading over its quoted row numbers, so the others stand one column too far left.
+    fn align_heading(&mut self) {
+        if let [heading, first, ..] = &mut self.rows[..]
+            && first.text.starts_with("\"1\"")
+            && heading.cells.len() + 1 == first.cells.len()
+        {
+            heading.cells.insert(0, "");
+        }
+    }
+
+    /// Gives each pair its own row where several share a line, as pbrt and Mitsuba allow.
+    fn unfold_pairs(&mut self) -> Result<()> {
+        let data = || self.rows.iter().filter(|row| row.numbers >= 2);
+        let rough = |cell: &&str| Position::parse(cell).map_or(f64::NAN, |at| at.number.rough());
+        let Some(wide) = data().find(|row| row.width() >= 4) else { return Ok(()) };
+        let firsts = data().flat_map(|row| row.cells[..row.width()].iter().step_by(2)).map(rough);
+        let is_folded = data().all(|row| row.numbers == row.width() && row.numbers % 2 == 0)
+            && firsts.clone().is_sorted_by(|a, b| a < b)
+            && firsts.clone().all(|nm| nm >= 100.0)
+            && !wide.cells[..wide.width()].iter().map(rough).is_sorted()
+            // A table of counts may look like this by chance for a line or two; its values are large too.
+            && (self.delimiter == ':' || data().any(|row| rough(&row.cell(1)) < 100.0))
+            && (self.delimiter != ',' || data().any(|row| row.text.contains('.')));
+        if is_folded {
+            for row in std::mem::take(&mut self.rows) {
+                alloc::reserve(&mut self.rows, row.cells.len())?;
+                let pair = |cells: &[&'a str]| Row { cells: cells.into(), numbers: 2, ..row };
+                match row.numbers {
+                    0 | 1 => self.rows.push(row),
+                    _ => self.rows.extend(row.cells.chunks_exact(2).map(pair)),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Replaces the typographic minus and full-width forms, and drops the marks that nobody sees.
+pub(super) fn normalize(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| match c {
+        '\u{2212}' | '\u{2013}' => Some('-'),
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(c as u32 - 0xfee0),
+        '\u{3000}' => Some(' '),
+        '\u{85}' | '\u{2028}' => Some('\n'),
+        '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}' => None,
+        _ => Some(c),
+    };
+    if text.chars().all(|c| plain(c) == Some(c)) { text.into() } else { text.chars().filter_map(plain).collect() }
+}
+
+/// The lines, with those joined that a spreadsheet broke inside a quoted cell.
+fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_open = |line: &str| line.matches('"').count() % 2 == 1;
+    let offset = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
+    let mut lines = lines(text);
+    std::iter::from_fn(move || {
+        let (number, line) = lines.next()?;
+        // A quote after a word or a number means inches.
+        let opens =
+            is_open(line) && line.rsplit_once('"').is_some_and(|(before, _)| !before.ends_with(char::is_alphanumeric));
+        let mut ahead = lines.clone();
+        if opens
+            && comment(line).is_none()
+            && let Some((_, last)) = ahead.by_ref().take(4).find(|(_, line)| is_open(line))
+        {
+            lines = ahead;
+            return Some((number, &text[offset(line)..offset(last) + last.len()]));
+        }
+        Some((number, line))
+    })
+}
+
+/// The text of a comment line.
+fn comment(line: &str) -> Option<&str> {
+    let line = line.trim_start();
+    // Not comments: a spreadsheet's errors, and the headings `#` and `%T`.
+    let is_cell = ["#N/A", "#DIV/0", "#VALUE", "#NUM", "#REF", "#NAME", "#,", "#;", "%R", "%T"];
+    let is_remark =
+        line.strip_prefix(';').is_some_and(|rest| !rest.contains(';') && Number::parse(rest.trim()).is_none());
+    let is_marked = is_remark || line.starts_with(['#', '%', '!']) || line.starts_with("//");
+    (is_marked && !is_cell.iter().any(|start| line.starts_with(start)))
+        .then(|| line.trim_start_matches(['#', '%', '!', '/', ';']).trim_start())
+}
+
+/// How well a delimiter suits some lines. Only lines in which it finds two numbers count.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct Fit {
+    /// The digits that fall into numbers.
+    digits: usize,
+    /// The lines that are nothing but numbers.
+    clean_lines: usize,
+}
+
+impl Fit {
+    fn new(lines: &[&str], delimiter: char) -> Result<Self> {
+        let mut fit = Self::default();
+        for line in lines.iter().filter(|line| line.contains(delimiter) || delimiter == ' ') {
+            let row = Row::new(0, line, delimiter)?;
+            if row.numbers >= 2 {
+                let numeric = row.cells.iter().filter(|cell| is_numeric(cell));
+                fit.digits += numeric.flat_map(|cell| cell.bytes()).filter(u8::is_ascii_digit).count();
+                fit.clean_lines += usize::from(row.numbers == row.width());
+            }
+        }
+        Ok(fit)
+    }
+}
+
+fn delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
+    let mut bytes = 0;
+    let has_room = |line: &&str| {
+        bytes += line.len();
+        bytes - line.len() < SAMPLE_BYTES
+    };
+    let sample: Vec<&str> =
+        records(text).map(|record| record.1).filter(|line| has_digit(line)).take_while(has_room).collect();
+    let mut best = (DELIMITERS[0], Fit::default());
+    for delimiter in DELIMITERS {
+        if delimiter == ',' && decimal == Some(Decimal::Comma) && !text.contains('"') {
+            continue;
+        }
+        let fit = Fit::new(&sample, delimiter)?;
+        // Blanks cut the words of a preamble into numbers too, so they must win clearly.
+        if if delimiter == ' ' { fit.digits > 2 * best.1.digits } else { fit > best.1 } {
+            best = (delimiter, fit);
+        }
+    }
+    Ok(if best.0 == '\t' && are_tabs_padding(&sample) { ' ' } else { best.0 })
+}
+
+/// Whether tabs only line columns up: lines have as many numbers each, in differing counts of cells.
+fn are_tabs_padding(lines: &[&str]) -> bool {
+    let data = lines
+        .iter()
+        .map(|line| line.trim_end())
+        .filter(|line| line.split('\t').all(|cell| cell.is_empty() || is_numeric(cell)));
+    let shapes: Vec<_> = data.map(|line| (line.split_whitespace().count(), line.split('\t').count())).collect();
+    shapes.windows(2).all(|pair| pair[0].0 == pair[1].0) && shapes.windows(2).any(|pair| pair[0].1 != pair[1].1)
+}
+
+fn split(line: &str, delimiter: char) -> Result<Vec<&str>> {
+    let line = without_remark(line);
+    // `350:0.1,` and `400:0.1, 500:0.2` end their pairs with a second mark.
+    let has_pairs = delimiter == ':' && line.matches(':').count() > 1;
+    let line = if matches!(delimiter, ':' | ' ') { line.trim_end().trim_end_matches([',', ';']) } else { line };
+    let is_delimiter = |c: char| match delimiter {
+        ' ' => c == ' ' || c == '\t',
+        _ => c == delimiter || (has_pairs && (c == ',' || c == ';')),
+    };
+    let is_padding = |c: char| (c.is_whitespace() || c == '\0') && (delimiter == ' ' || !is_delimiter(c));
+    let (mut cells, mut rest) = (Vec::new(), line);
+    loop {
+        rest = rest.trim_start_matches(is_padding);
+        let quoted = quoted_length(rest);
+        let mut end = rest[quoted..].find(is_delimiter).map_or(rest.len(), |at| quoted + at);
+        if delimiter == ' ' {
+            end += unit_length(&rest[end..]);
+        }
+        let cell = rest[..end].trim_end_matches(is_padding);
+        alloc::reserve(&mut cells, 1)?;
+        cells.push(if quoted > 0 && quoted == cell.len() { cell[1..quoted - 1].trim() } else { cell });
+        let mut after = rest[end..].chars();
+        if after.next().is_none() {
+            return Ok(cells);
+        }
+        rest = after.as_str();
+    }
+}
+
+/// `line` less a comment at its end.
+fn without_remark(line: &str) -> &str {
+    let starts = [" # ", "\t# ", " // "].into_iter().filter_map(|mark| line.find(mark));
+    let data = starts.min().map(|start| &line[..start]);
+    data.filter(|data| !data.contains(|c: char| c == '"' || (c.is_alphabetic() && !"eEnm".contains(c)))).unwrap_or(line)
+}
+
+/// The length of the quoted text that `rest` starts with, if it does.
+fn quoted_length(rest: &str) -> usize {
+    let Some(quote) = rest.bytes().next().filter(|byte| b"\"'".contains(byte)) else { return 0 };
+    let mut inside = false;
+    for (at, byte) in rest.bytes().enumerate() {
+        inside ^= byte == quote;
+        // A doubled quote stands for itself.
+        if !inside && rest.as_bytes().get(at + 1) != Some(&quote) {
+            return at + 1;
+        }
+    }
+    0
+}
+
+/// The length of a unit that follows a blank yet belongs to the cell before: `380 nm`, `Power (W)`.
+fn unit_length(rest: &str) -> usize {
+    let Some(next) = rest.strip_prefix(' ') else { return 0 };
+    let word = next.split([' ', '\t']).next().unwrap_or_default();
+    match next.bytes().next() {
+        Some(b'(' | b'[') => next.bytes().take(40).position(|byte| b")]".contains(&byte)).map_or(0, |close| close + 2),
+        _ if ["nm", "um", "µm", "μm", "%"].contains(&word) => word.len() + 1,
+        _ => 0,
+    }
+}

@@ -1,0 +1,3 @@
+//! Images as input to shading.
+
+pub(crate) mod texture;
