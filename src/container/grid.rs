@@ -1,4 +1,4 @@
-//! How a part is cut into chunks, and where samples lie in an uncompressed one.
+//! How a part is cut into chunks.
 
 use crate::base::{Result, bail};
 use crate::meta::{LineOrder, Part, Rect, Window};
@@ -65,10 +65,9 @@ impl Grid {
         Rect { x: column * width, y: row * height, width, height }.intersection(&whole)
     }
 
-    /// The pixels of a chunk in OpenEXR's pixel space, as the codecs want them.
-    pub(crate) fn block(&self, index: usize) -> Window {
-        let Rect { x, y, width, height } = self.rect(index);
-        Window { x: self.window.x + x as i32, y: self.window.y + y as i32, width, height }
+    /// The pixels of a chunk, as the codecs take them.
+    pub(crate) fn block(&self, index: usize) -> Rect {
+        self.rect(index)
     }
 
     /// The chunks that `rect` of `level` touches, in the order of the file.
@@ -90,7 +89,8 @@ impl Grid {
     pub(super) fn coordinates(&self, index: usize) -> impl Iterator<Item = i32> {
         let (level, [column, row]) = self.place(index);
         let tile = [column, row, level.level[0], level.level[1]].map(|number| number as i32);
-        let (numbers, count) = if self.is_tiled { (tile, 4) } else { ([self.block(index).y; 4], 1) };
+        let (numbers, count) =
+            if self.is_tiled { (tile, 4) } else { ([self.window.y + self.rect(index).y as i32; 4], 1) };
         numbers.into_iter().take(count)
     }
 
@@ -132,76 +132,5 @@ impl Touched {
     pub(crate) fn get(&self, nth: usize) -> usize {
         let row = nth / self.columns;
         self.first + (if self.is_bottom_up { self.rows - 1 - row } else { row }) * self.pitch + nth % self.columns
-    }
-}
-
-/// An uncompressed chunk holds its lines in turn, and in each line one row per channel.
-pub(crate) struct RawLayout {
-    /// In the order of the file: each channel's index in the part, sample size and sampling.
-    channels: Vec<(usize, usize, [usize; 2])>,
-    is_subsampled: bool,
-    /// The bytes of all the channels of one pixel, were none subsampled.
-    pixel_bytes: usize,
-}
-
-/// Where the rows of one line begin.
-#[derive(Default)]
-pub(crate) struct Line {
-    start: usize,
-    length: usize,
-    /// From the start of the line, by the channel's index in the part.
-    offsets: Vec<Option<usize>>,
-}
-
-impl Line {
-    /// Where the row of `channel` begins; `None` if it is subsampled and has none on this line.
-    pub(crate) fn row(&self, channel: usize) -> Option<usize> {
-        Some(self.start + self.offsets[channel]?)
-    }
-}
-
-impl RawLayout {
-    pub(crate) fn new(part: &Part) -> Self {
-        let describe = |index: usize| (index, part.channels[index].sample_type.bytes(), part.channels[index].sampling);
-        let channels: Vec<_> = part.channel_order().into_iter().map(describe).collect();
-        let is_subsampled = part.channels.iter().any(|channel| channel.is_subsampled());
-        Self { pixel_bytes: channels.iter().map(|channel| channel.1).sum(), channels, is_subsampled }
-    }
-
-    /// The bytes of the chunk that holds `rect`.
-    pub(crate) fn size(&self, rect: Rect) -> u64 {
-        if !self.is_subsampled {
-            return (rect.width as u64 * rect.height as u64).saturating_mul(self.pixel_bytes as u64);
-        }
-        let bytes = |&(_, bytes, [across, down]): &(usize, usize, [usize; 2])| {
-            (rect.bottom().div_ceil(down) - rect.y.div_ceil(down)) as u64 * (rect.width / across) as u64 * bytes as u64
-        };
-        self.channels.iter().map(bytes).sum()
-    }
-
-    /// Calls `visit` for each line of `wanted`, which lies in the chunk that holds `rect`.
-    pub(crate) fn each_line(
-        &self,
-        rect: Rect,
-        wanted: Rect,
-        line: &mut Line,
-        mut visit: impl FnMut(usize, &Line) -> Result<()>,
-    ) -> Result<()> {
-        line.start = self.size(Rect { height: wanted.y - rect.y, ..rect }) as usize;
-        line.offsets.resize(self.channels.len(), None);
-        for y in wanted.y..wanted.bottom() {
-            if y == wanted.y || self.is_subsampled {
-                line.length = 0;
-                for &(index, bytes, [across, down]) in &self.channels {
-                    let is_stored = down == 1 || y % down == 0;
-                    line.offsets[index] = is_stored.then_some(line.length);
-                    line.length +=
-                        usize::from(is_stored) * bytes * if across == 1 { rect.width } else { rect.width / across };
-                }
-            }
-            visit(y, line)?;
-            line.start += line.length;
-        }
-        Ok(())
     }
 }

@@ -6,13 +6,15 @@ mod grid;
 mod input;
 mod output;
 mod parse;
+mod raw;
 mod serialize;
 mod stream;
 
 pub(crate) use atomic::{AtomicFile, close};
-pub(crate) use grid::{Grid, Line, RawLayout};
+pub(crate) use grid::Grid;
 pub(crate) use input::{Input, Tables};
 pub(crate) use output::{Chunk, Destination, Output};
+pub(crate) use raw::{Line, RawLayout};
 pub use stream::{Sink, Source};
 pub(crate) use stream::{open_file, read_slice};
 

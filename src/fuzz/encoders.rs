@@ -1,7 +1,7 @@
 //! Any bytes as the samples of a chunk: what each lossless encoder makes must decode to them.
 
 use crate::container::codec::{Codec, Effort, Scratch};
-use crate::meta::{Channel, Compression, Name, Part, SampleType, Window};
+use crate::meta::{Channel, Compression, Name, Part, Rect, SampleType, Window};
 
 /// The first four bytes choose the codec, the effort, the channels and the shape. Each byte after
 /// them is a sample byte, or 0xff and a length and a distance to repeat, so that short inputs
@@ -34,11 +34,12 @@ pub(super) fn round_trip(bytes: &[u8]) {
     let codec = Codec::new(&Part { channels, compression, ..Part::new(window).unwrap() }).unwrap();
 
     let effort = [Effort::Balanced, Effort::Fastest, Effort::Balanced, Effort::Smallest][usize::from(effort % 4)];
+    let chunk = Rect { x: 0, y: 0, width: window.width, height };
     let (mut scratch, mut packed) = (Scratch::default(), Vec::new());
-    if codec.compress(window, &raw, effort, &mut scratch, &mut packed).unwrap() {
+    if codec.compress(chunk, &raw, effort, &mut scratch, &mut packed).unwrap() {
         let mut unpacked = vec![0; raw.len()];
         codec.check_sizes(packed.len(), raw.len()).unwrap();
-        codec.decompress(window, &packed, &mut unpacked, &mut scratch).unwrap();
+        codec.decompress(chunk, &packed, &mut unpacked, &mut scratch).unwrap();
         assert!(unpacked == raw);
     }
 }

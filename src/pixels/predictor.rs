@@ -5,7 +5,7 @@
 use super::sums::accumulate;
 use super::tuned;
 
-/// Pairs of bytes that are woven together and then summed, while they are in the first cache.
+/// Pairs of bytes that are interleaved and then summed, while they are in the L1 cache.
 const PIECE: usize = 2048;
 
 pub(crate) fn encode(raw: &[u8], out: &mut [u8]) {
@@ -33,14 +33,14 @@ pub(crate) fn decode(plain: &[u8], raw: &mut [u8]) {
         // The odd bytes go on from the last even one.
         let mut sums = [128, even.iter().fold(128u8, |sum, step| sum.wrapping_add(step ^ 128))];
         for (raw, (even, odd)) in raw.chunks_mut(2 * PIECE).zip(even.chunks(PIECE).zip(odd.chunks(PIECE))) {
-            weave(even, odd, raw);
+            interleave(even, odd, raw);
             sums = accumulate::<2, 1>(raw, sums);
         }
     });
 }
 
 #[inline(always)]
-fn weave(even: &[u8], odd: &[u8], raw: &mut [u8]) {
+fn interleave(even: &[u8], odd: &[u8], raw: &mut [u8]) {
     for (pair, (even, odd)) in raw.as_chunks_mut().0.iter_mut().zip(even.iter().zip(odd)) {
         *pair = [even ^ 128, odd ^ 128];
     }

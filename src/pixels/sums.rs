@@ -2,24 +2,24 @@
 
 /// Adds to each `SIZE`-byte sample all those before it, and `first`. Returns the last sum.
 ///
-/// Sums wrap within each `LANE` bytes of a sample.
+/// Sums wrap within each `WORD` bytes of a sample.
 #[inline(always)]
-pub(super) fn accumulate<const SIZE: usize, const LANE: usize>(samples: &mut [u8], first: [u8; SIZE]) -> [u8; SIZE] {
+pub(super) fn accumulate<const SIZE: usize, const WORD: usize>(samples: &mut [u8], first: [u8; SIZE]) -> [u8; SIZE] {
     #[cfg(target_arch = "x86_64")]
     let (samples, first) = {
         let (vectors, rest) = samples.as_chunks_mut();
         // SAFETY: every x86-64 processor has SSE2.
-        (rest, unsafe { sse2::<SIZE, LANE>(vectors, first) })
+        (rest, unsafe { sse2::<SIZE, WORD>(vectors, first) })
     };
-    plain::<SIZE, LANE>(samples, first)
+    plain::<SIZE, WORD>(samples, first)
 }
 
-fn plain<const SIZE: usize, const LANE: usize>(samples: &mut [u8], mut sum: [u8; SIZE]) -> [u8; SIZE] {
-    let number = |lane: &[u8; LANE]| u32::from_le_bytes(std::array::from_fn(|at| lane.get(at).copied().unwrap_or(0)));
+fn plain<const SIZE: usize, const WORD: usize>(samples: &mut [u8], mut sum: [u8; SIZE]) -> [u8; SIZE] {
+    let number = |word: &[u8; WORD]| u32::from_le_bytes(std::array::from_fn(|at| word.get(at).copied().unwrap_or(0)));
     for sample in samples.as_chunks_mut::<SIZE>().0 {
         for (sum, step) in sum.as_chunks_mut().0.iter_mut().zip(sample.as_chunks().0) {
             let next = number(sum).wrapping_add(number(step));
-            sum.copy_from_slice(&next.to_le_bytes()[..LANE]);
+            sum.copy_from_slice(&next.to_le_bytes()[..WORD]);
         }
         *sample = sum;
     }
@@ -29,10 +29,10 @@ fn plain<const SIZE: usize, const LANE: usize>(samples: &mut [u8], mut sum: [u8;
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "sse2")]
 #[inline]
-fn sse2<const SIZE: usize, const LANE: usize>(vectors: &mut [[u8; 16]], first: [u8; SIZE]) -> [u8; SIZE] {
+fn sse2<const SIZE: usize, const WORD: usize>(vectors: &mut [[u8; 16]], first: [u8; SIZE]) -> [u8; SIZE] {
     use bytemuck::cast;
     use std::arch::x86_64::*;
-    let add = |a, b| match LANE {
+    let add = |a, b| match WORD {
         1 => _mm_add_epi8(a, b),
         2 => _mm_add_epi16(a, b),
         _ => _mm_add_epi32(a, b),
@@ -57,13 +57,13 @@ fn sse2<const SIZE: usize, const LANE: usize>(vectors: &mut [[u8; 16]], first: [
 mod tests {
     use super::*;
 
-    fn compare<const SIZE: usize, const LANE: usize>() {
+    fn compare<const SIZE: usize, const WORD: usize>() {
         let mut random = fastrand::Rng::with_seed(1);
         for count in 0..100 {
             let first = std::array::from_fn(|_| random.u8(..));
             let mut fast: Vec<u8> = (0..count * SIZE).map(|_| random.u8(..)).collect();
             let mut twin = fast.clone();
-            assert_eq!(accumulate::<SIZE, LANE>(&mut fast, first), plain::<SIZE, LANE>(&mut twin, first));
+            assert_eq!(accumulate::<SIZE, WORD>(&mut fast, first), plain::<SIZE, WORD>(&mut twin, first));
             assert_eq!(fast, twin);
         }
     }

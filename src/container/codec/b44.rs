@@ -3,28 +3,28 @@
 //! The `exr` crate overruns its buffer when squares stick out of a chunk, and miscounts subsampled channels. So it
 //! gets one channel of halves at a time, padded to whole squares by repeating the edge, as the format does.
 
-use super::borrowed::Borrowed;
-use super::{Rows, Scratch};
+use super::exr_crate::CrateCodec;
+use super::{RawLayout, Scratch};
 use crate::base::{Result, alloc, bail, error};
-use crate::meta::{Channel, Compression, Name, SampleType, Window};
-use exr::compression::Compression as Theirs;
+use crate::meta::{Channel, Compression, Name, Rect, SampleType};
+use exr::compression::Compression as CrateCompression;
 use std::ops::Range;
 
 /// The codec of one channel, without and with the `linear` hint.
-pub(super) struct B44([Borrowed; 2]);
+pub(super) struct B44([CrateCodec; 2]);
 
 /// The rows of each channel.
-fn by_channel(rows: &Rows, block: Window) -> Result<Vec<Vec<Range<usize>>>> {
-    let mut channels = vec![Vec::new(); rows.channels.len()];
-    for row in rows.of(block).filter(|row| !row.bytes.is_empty()) {
+fn by_channel(layout: &RawLayout, chunk: Rect) -> Result<Vec<Vec<Range<usize>>>> {
+    let mut channels = vec![Vec::new(); layout.channels.len()];
+    for row in layout.rows(chunk).filter(|row| !row.bytes.is_empty()) {
         alloc::reserve(&mut channels[row.channel], 1)?;
         channels[row.channel].push(row.bytes);
     }
     Ok(channels)
 }
 
-fn padded([width, height]: [usize; 2]) -> Window {
-    Window { x: 0, y: 0, width: width.next_multiple_of(4), height: height.next_multiple_of(4) }
+fn padded(Rect { width, height, .. }: Rect) -> Rect {
+    Rect { x: 0, y: 0, width: width.next_multiple_of(4), height: height.next_multiple_of(4) }
 }
 
 /// The bytes that the first `count` squares take. A third byte that is no valid shift marks a flat square.
@@ -34,27 +34,27 @@ fn length_of_squares(packed: &[u8], count: usize) -> Option<usize> {
 
 impl B44 {
     pub(super) fn new(compression: Compression) -> Self {
-        let compression = if compression == Compression::B44a { Theirs::B44A } else { Theirs::B44 };
+        let compression = if compression == Compression::B44a { CrateCompression::B44A } else { CrateCompression::B44 };
         let channel = |linear| Channel { linear, ..Channel::new(Name::unchecked("half"), SampleType::Half) };
-        Self([false, true].map(|linear| Borrowed::new(compression, [&channel(linear)])))
+        Self([false, true].map(|linear| CrateCodec::new(compression, [&channel(linear)])))
     }
 
     pub(super) fn compress(
         &self,
-        rows: &Rows,
-        block: Window,
+        layout: &RawLayout,
+        chunk: Rect,
         raw: &[u8],
         scratch: &mut Scratch,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        for (format, lines) in rows.channels.iter().zip(by_channel(rows, block)?) {
+        for (format, lines) in layout.channels.iter().zip(by_channel(layout, chunk)?) {
             let Some(last) = lines.last() else { continue };
             if format.sample_type != SampleType::Half {
                 alloc::reserve(out, lines.len() * last.len())?;
                 lines.into_iter().for_each(|line| out.extend_from_slice(&raw[line]));
                 continue;
             }
-            let window = padded(format.size(block));
+            let window = padded(format.samples(chunk));
             let plane = alloc::scratch(&mut scratch.plain, 2 * window.width * window.height)?;
             for (y, target) in plane.chunks_exact_mut(2 * window.width).enumerate() {
                 let line = &raw[lines.get(y).unwrap_or(last).clone()];
@@ -69,17 +69,17 @@ impl B44 {
 
     pub(super) fn decompress(
         &self,
-        rows: &Rows,
-        block: Window,
+        layout: &RawLayout,
+        chunk: Rect,
         mut packed: &[u8],
         raw: &mut [u8],
         scratch: &mut Scratch,
     ) -> Result<()> {
         let cut_short = || error!(Corrupt, "the chunk ends before its pixels do");
-        for (format, lines) in rows.channels.iter().zip(by_channel(rows, block)?) {
+        for (format, lines) in layout.channels.iter().zip(by_channel(layout, chunk)?) {
             let Some(last) = lines.last() else { continue };
             let (plane, stride) = if format.sample_type == SampleType::Half {
-                let window = padded(format.size(block));
+                let window = padded(format.samples(chunk));
                 let length = length_of_squares(packed, window.width * window.height / 16).ok_or_else(cut_short)?;
                 let squares = packed.split_off(..length).ok_or_else(cut_short)?;
                 let plane = alloc::scratch(&mut scratch.plain, 2 * window.width * window.height)?;

@@ -1,11 +1,17 @@
 //! Checks the counters that open a DWA chunk. The `exr` crate allocates whatever they say.
 
-use super::{Rows, Scratch, rle};
+use super::{RawLayout, Scratch, rle};
 use crate::base::{Result, alloc, bail, error};
-use crate::meta::Window;
+use crate::meta::Rect;
 
-/// Refuses a chunk that claims more than `block` can hold. `raw` serves as scratch space.
-pub(super) fn check(rows: &Rows, block: Window, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+/// Refuses a chunk that claims more than `chunk` can hold. `raw` serves as scratch space.
+pub(super) fn check(
+    layout: &RawLayout,
+    chunk: Rect,
+    packed: &[u8],
+    raw: &mut [u8],
+    scratch: &mut Scratch,
+) -> Result<()> {
     let cut_short = || error!(Corrupt, "the chunk is shorter than its counters say");
     let (counters, rest) = packed.split_first_chunk::<88>().ok_or_else(cut_short)?;
     let counters = counters.as_chunks().0;
@@ -13,7 +19,7 @@ pub(super) fn check(rows: &Rows, block: Window, packed: &[u8], raw: &mut [u8], s
     let [version, lossless, lossless_packed, ac_packed, dc_packed, runs_packed, runs, expanded, ac, dc] =
         std::array::from_fn(counter);
 
-    let squares = rows.sum(block, |_, [width, height]| width.div_ceil(8) * height.div_ceil(8));
+    let squares = layout.sum(chunk, |_, samples| samples.width.div_ceil(8) * samples.height.div_ceil(8));
     for (what, count, most) in [
         ("lossless bytes", lossless, raw.len()),
         ("bytes of runs", runs, 2 * raw.len()),
@@ -29,7 +35,7 @@ pub(super) fn check(rows: &Rows, block: Window, packed: &[u8], raw: &mut [u8], s
         return Ok(());
     }
 
-    // The crate expands runs without stopping at the size counted, so they get a trial here.
+    // The crate expands runs without stopping at the size counted, so they are expanded here first, with that check.
     let rules = if version < 2 { 0 } else { u16::from_le_bytes(*rest.first_chunk().ok_or_else(cut_short)?).into() };
     let start = [lossless_packed, ac_packed, dc_packed].into_iter().fold(rules, usize::saturating_add);
     let section = rest.get(start..start.saturating_add(runs_packed)).ok_or_else(cut_short)?;

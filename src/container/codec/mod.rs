@@ -1,22 +1,19 @@
 //! Compresses and decompresses one chunk.
-//!
-//! A raw chunk is little-endian and holds, line by line, a row of each channel in the order of their names.
 
 mod b44;
-mod borrowed;
 mod deflate;
 mod dwa;
+mod exr_crate;
 mod pxr24;
 mod rle;
-mod rows;
 #[cfg(test)]
 mod tests;
 mod zip;
 mod zstd;
 
+use super::RawLayout;
 use crate::base::{About, Result, bail};
-use crate::meta::{Compression, Part, Window};
-use rows::Rows;
+use crate::meta::{Compression, Part, Rect};
 
 /// How hard a writer works for a small file. Every effort gives ordinary files and the same samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,15 +44,15 @@ enum Method {
     Pxr24,
     Zstd,
     B44(Box<b44::B44>),
-    Piz(Box<borrowed::Borrowed>),
-    Dwa(Box<borrowed::Borrowed>),
+    Piz(Box<exr_crate::CrateCodec>),
+    Dwa(Box<exr_crate::CrateCodec>),
 }
 
 /// The codec of one part.
 pub(crate) struct Codec {
     compression: Compression,
     method: Method,
-    rows: Rows,
+    layout: RawLayout,
 }
 
 impl Codec {
@@ -68,27 +65,36 @@ impl Codec {
             Compression::Pxr24 => Method::Pxr24,
             Compression::Zstd => Method::Zstd,
             Compression::B44 | Compression::B44a => Method::B44(Box::new(b44::B44::new(part.compression))),
-            Compression::Piz => Method::Piz(Box::new(borrowed::Borrowed::for_part(part)?)),
-            Compression::Dwaa | Compression::Dwab => Method::Dwa(Box::new(borrowed::Borrowed::for_part(part)?)),
+            Compression::Piz => Method::Piz(Box::new(exr_crate::CrateCodec::for_part(part)?)),
+            Compression::Dwaa | Compression::Dwab => Method::Dwa(Box::new(exr_crate::CrateCodec::for_part(part)?)),
             other @ (Compression::Htj2k256 | Compression::Htj2k32 | Compression::Lj2k) => {
                 bail!(Internal, "no codec for {}", other.name())
             }
         };
-        Ok(Self { compression: part.compression, method, rows: Rows::new(part) })
+        Ok(Self { compression: part.compression, method, layout: RawLayout::new(part) })
     }
 
-    /// Appends the compressed form of `raw`, the pixels of `block` in absolute coordinates, to `out`.
+    /// The codecs index by the layout, so the buffer must be the chunk's size.
+    fn check_buffer(&self, chunk: Rect, raw_len: usize) -> Result<()> {
+        let size = self.layout.size(chunk);
+        if raw_len as u64 != size {
+            bail!(Internal, "a chunk's buffer has {raw_len} bytes where its pixels take {size}");
+        }
+        Ok(())
+    }
+
+    /// Appends the compressed form of `raw`, the pixels of `chunk`, to `out`.
     ///
     /// Returns false, with `out` as it was, if the chunk must be stored raw.
     pub(crate) fn compress(
         &self,
-        block: Window,
+        chunk: Rect,
         raw: &[u8],
         effort: Effort,
         scratch: &mut Scratch,
         out: &mut Vec<u8>,
     ) -> Result<bool> {
-        self.rows.check(block, raw.len())?;
+        self.check_buffer(chunk, raw.len())?;
         if raw.is_empty() {
             return Ok(false);
         }
@@ -97,10 +103,10 @@ impl Codec {
             Method::None => Ok(()),
             Method::Rle => rle::compress(raw, scratch, out),
             Method::Zip => zip::compress(raw, effort, scratch, out),
-            Method::Pxr24 => pxr24::compress(&self.rows, block, raw, effort, scratch, out),
-            Method::Zstd => zstd::compress(&self.rows, block, raw, effort, scratch, out),
-            Method::B44(b44) => b44.compress(&self.rows, block, raw, scratch, out),
-            Method::Piz(codec) | Method::Dwa(codec) => codec.compress(block, raw, out),
+            Method::Pxr24 => pxr24::compress(&self.layout, chunk, raw, effort, scratch, out),
+            Method::Zstd => zstd::compress(&self.layout, chunk, raw, effort, scratch, out),
+            Method::B44(b44) => b44.compress(&self.layout, chunk, raw, scratch, out),
+            Method::Piz(codec) | Method::Dwa(codec) => codec.compress(chunk, raw, out),
         };
         // A codec that sees no gain appends nothing.
         let shrank = outcome.is_ok() && (1..raw.len()).contains(&(out.len() - start));
@@ -139,9 +145,9 @@ impl Codec {
         Ok(())
     }
 
-    /// Fills `raw` with the pixels of `block`. A chunk as long as `raw` is stored raw and does not come here.
-    pub(crate) fn decompress(&self, block: Window, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
-        self.rows.check(block, raw.len())?;
+    /// Fills `raw` with the pixels of `chunk`. A chunk as long as `raw` is stored raw and does not come here.
+    pub(crate) fn decompress(&self, chunk: Rect, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+        self.check_buffer(chunk, raw.len())?;
         self.check_sizes(packed.len(), raw.len())?;
         match &self.method {
             Method::None => {
@@ -150,13 +156,12 @@ impl Codec {
             }
             Method::Rle => rle::decompress(packed, raw, scratch),
             Method::Zip => zip::decompress(packed, raw, scratch),
-            Method::Pxr24 => pxr24::decompress(&self.rows, block, packed, raw, scratch),
-            Method::Zstd => zstd::decompress(&self.rows, block, packed, raw, scratch),
-            Method::B44(b44) => b44.decompress(&self.rows, block, packed, raw, scratch),
-            Method::Piz(codec) => codec.decompress(block, packed, raw),
-            Method::Dwa(codec) => {
-                dwa::check(&self.rows, block, packed, raw, scratch).and_then(|()| codec.decompress(block, packed, raw))
-            }
+            Method::Pxr24 => pxr24::decompress(&self.layout, chunk, packed, raw, scratch),
+            Method::Zstd => zstd::decompress(&self.layout, chunk, packed, raw, scratch),
+            Method::B44(b44) => b44.decompress(&self.layout, chunk, packed, raw, scratch),
+            Method::Piz(codec) => codec.decompress(chunk, packed, raw),
+            Method::Dwa(codec) => dwa::check(&self.layout, chunk, packed, raw, scratch)
+                .and_then(|()| codec.decompress(chunk, packed, raw)),
         }
         .about(format_args!("{} data", self.compression.name().to_uppercase()))
     }

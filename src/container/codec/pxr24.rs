@@ -2,12 +2,16 @@
 //!
 //! The `exr` crate sizes these chunks wrongly when a channel is subsampled.
 
-use super::{Effort, Rows, Scratch};
+use super::{Effort, RawLayout, Scratch};
 use crate::base::{Result, alloc};
-use crate::meta::{SampleType, Window};
+use crate::meta::{Rect, SampleType};
 
 fn kept_bytes(sample_type: SampleType) -> usize {
     if sample_type == SampleType::Float { 3 } else { sample_type.bytes() }
+}
+
+fn planes_size(layout: &RawLayout, chunk: Rect) -> usize {
+    layout.sum(chunk, |sample_type, samples| kept_bytes(sample_type) * samples.area())
 }
 
 /// The nearest float whose last byte is zero. What is finite, infinite or NaN stays so.
@@ -50,16 +54,16 @@ fn join<const N: usize>(planes: &[u8], row: &mut [u8]) {
 }
 
 pub(super) fn compress(
-    rows: &Rows,
-    block: Window,
+    layout: &RawLayout,
+    chunk: Rect,
     raw: &[u8],
     effort: Effort,
     scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let plain = alloc::scratch(&mut scratch.plain, rows.bytes(block, kept_bytes))?;
+    let plain = alloc::scratch(&mut scratch.plain, planes_size(layout, chunk))?;
     let mut at = 0;
-    for row in rows.of(block) {
+    for row in layout.rows(chunk) {
         let planes = &mut plain[at..][..row.samples() * kept_bytes(row.sample_type)];
         at += planes.len();
         match row.sample_type {
@@ -72,16 +76,16 @@ pub(super) fn compress(
 }
 
 pub(super) fn decompress(
-    rows: &Rows,
-    block: Window,
+    layout: &RawLayout,
+    chunk: Rect,
     packed: &[u8],
     raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<()> {
-    let plain = alloc::scratch(&mut scratch.plain, rows.bytes(block, kept_bytes))?;
+    let plain = alloc::scratch(&mut scratch.plain, planes_size(layout, chunk))?;
     scratch.deflate.inflate(packed, plain)?;
     let mut at = 0;
-    for row in rows.of(block) {
+    for row in layout.rows(chunk) {
         let planes = &plain[at..][..row.samples() * kept_bytes(row.sample_type)];
         at += planes.len();
         match row.sample_type {

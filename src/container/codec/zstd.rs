@@ -3,10 +3,10 @@
 //! A chunk is `zstd-exr`, a version, flags, a length and one Zstandard frame. The frame holds a segment of halves
 //! and one of 32-bit samples, each its length and then its byte planes. An empty segment is left out.
 
-use super::rows::Row;
-use super::{Effort, Rows, Scratch};
+use super::{Effort, RawLayout, Scratch};
 use crate::base::{Error, Result, alloc, bail, error};
-use crate::meta::{SampleType, Window};
+use crate::container::raw::ChannelRow;
+use crate::meta::{Rect, SampleType};
 use crate::pixels::planes;
 use std::ops::Range;
 use zstd_safe::CParameter::{self, CompressionLevel, HashLog, MinMatch};
@@ -40,8 +40,8 @@ fn failure(code: usize) -> Error {
 struct Segments([Range<usize>; 2]);
 
 impl Segments {
-    fn new(rows: &Rows, block: Window, raw_len: usize) -> Self {
-        let halves = rows.bytes(block, |sample_type| if sample_type == SampleType::Half { 2 } else { 0 });
+    fn new(layout: &RawLayout, chunk: Rect, raw_len: usize) -> Self {
+        let halves = layout.sum(chunk, |kind, samples| if kind == SampleType::Half { 2 * samples.area() } else { 0 });
         let mut end = 0;
         Self([halves, raw_len - halves].map(|length| {
             let start = if length == 0 { end } else { end + 8 };
@@ -67,7 +67,7 @@ impl Segments {
     }
 
     /// Each row, with the place of its first byte and the distance between its planes.
-    fn place(&self, rows: impl Iterator<Item = Row>) -> impl Iterator<Item = (Row, usize, usize)> {
+    fn place(&self, rows: impl Iterator<Item = ChannelRow>) -> impl Iterator<Item = (ChannelRow, usize, usize)> {
         rows.scan([self.0[0].start, self.0[1].start], |next, row| {
             let size = row.sample_type.bytes();
             let start = next[size / 4];
@@ -86,11 +86,11 @@ struct Setting {
 
 /// In noise, short matches cost more time and more bits than the literals that they replace.
 const NOISE: Setting = Setting { parameters: &[CompressionLevel(1), MinMatch(7)], by_plane: true };
-const HASTY: Setting = Setting { parameters: &[CompressionLevel(1), MinMatch(7), HashLog(8)], by_plane: true };
+const QUICK: Setting = Setting { parameters: &[CompressionLevel(1), MinMatch(7), HashLog(8)], by_plane: true };
 const OPENEXR: Setting = Setting { parameters: &[CompressionLevel(5)], by_plane: false };
 const THOROUGH: Setting = Setting { parameters: &[CompressionLevel(9)], by_plane: true };
 
-/// A shorter plane does not pay for a code of its own.
+/// In a shorter plane, a Huffman table of its own costs more than it saves.
 const LEAST_PLANE: usize = 2048;
 
 /// Whether nearly all differences are zero. A proper search is then quick, and gains much.
@@ -125,23 +125,23 @@ fn encode(
 }
 
 pub(super) fn compress(
-    rows: &Rows,
-    block: Window,
+    layout: &RawLayout,
+    chunk: Rect,
     raw: &[u8],
     effort: Effort,
     scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let segments = Segments::new(rows, block, raw.len());
+    let segments = Segments::new(layout, chunk, raw.len());
     let plain = alloc::scratch(&mut scratch.plain, segments.total())?;
     for (place, length) in segments.lengths() {
         plain[place].copy_from_slice(&length);
     }
-    for (row, start, stride) in segments.place(rows.of(block)) {
+    for (row, start, stride) in segments.place(layout.rows(chunk)) {
         planes::split(&raw[row.bytes], row.sample_type.bytes(), &mut plain[start..], stride);
     }
     let settings: &[Setting] = match effort {
-        Effort::Fastest => &[HASTY],
+        Effort::Fastest => &[QUICK],
         Effort::Balanced if is_flat(plain) => &[OPENEXR],
         Effort::Balanced => &[NOISE],
         Effort::Smallest => &[NOISE, OPENEXR, THOROUGH],
@@ -176,8 +176,8 @@ fn parse(packed: &[u8]) -> Option<(u32, u32, &[u8])> {
 }
 
 pub(super) fn decompress(
-    rows: &Rows,
-    block: Window,
+    layout: &RawLayout,
+    chunk: Rect,
     packed: &[u8],
     raw: &mut [u8],
     scratch: &mut Scratch,
@@ -189,7 +189,7 @@ pub(super) fn decompress(
             "version {version} with flags {flags} is unknown; the chunk is damaged, or newer than OpenEXR 3.5"
         );
     }
-    let segments = Segments::new(rows, block, raw.len());
+    let segments = Segments::new(layout, chunk, raw.len());
     let plain = alloc::scratch(&mut scratch.plain, segments.total())?;
     let size = context(&mut scratch.zstd.decoder, DCtx::try_create)?
         .decompress(plain, frame)
@@ -197,7 +197,7 @@ pub(super) fn decompress(
     if size != plain.len() || segments.lengths().any(|(place, length)| plain[place] != length) {
         bail!(Corrupt, "the frame does not have the size of the pixels");
     }
-    for (row, start, stride) in segments.place(rows.of(block)) {
+    for (row, start, stride) in segments.place(layout.rows(chunk)) {
         planes::join(&plain[start..], stride, row.sample_type.bytes(), flags == DELTA, &mut raw[row.bytes]);
     }
     Ok(())

@@ -11,12 +11,12 @@ pub(super) const SYMBOLS: usize = 286;
 pub(super) const DISTANCES: usize = 30;
 pub(super) const RUN_DISTANCE: usize = 2;
 pub(super) const LONGEST_MATCH: usize = 258;
-/// Four such codes and a begun byte fit in 64 bits.
+/// Four such codes and a partial byte fit in 64 bits.
 pub(super) const LONGEST_CODE: usize = 14;
 
-/// A block ends after about this many literals: enough to pay for its code, and still in the second cache.
+/// A block ends after about this many literals: its header is then negligible, and it still fits the L2 cache.
 const LITERALS: usize = 96 << 10;
-/// Runs are looked for at this step, so none is shorter.
+/// Runs are looked for at this step, so shorter ones are not found.
 const STEP: usize = 16;
 /// With more literals than this, the code is made from a sample of them.
 const COUNT_ALL: usize = 16 << 10;
@@ -58,13 +58,13 @@ pub(super) fn common(a: &[u8], b: &[u8]) -> usize {
 }
 
 /// Literals, then `length` bytes that repeat those `distance` before them.
-pub(super) struct Span {
+pub(super) struct Sequence {
     pub literals: Range<usize>,
     pub length: usize,
     pub distance: usize,
 }
 
-impl Span {
+impl Sequence {
     /// Leaves off the end of `length` where it would make a match shorter than the three bytes allowed.
     #[inline(always)]
     pub(super) fn new(literals: Range<usize>, length: usize, distance: usize) -> Self {
@@ -78,7 +78,7 @@ impl Span {
     }
 }
 
-/// The codes for some spans.
+/// The codes for some sequences.
 pub(super) struct Block {
     pub range: Range<usize>,
     pub literals: usize,
@@ -91,15 +91,15 @@ pub(super) struct Block {
     pub bound: usize,
 }
 
-/// Fills `spans` with the literals and runs of a block that begins at `start`, before the end of `data`.
+/// Fills `sequences` with the literals and runs of a block that begins at `start`, before the end of `data`.
 #[inline(always)]
-pub(super) fn find_runs(data: &[u8], start: usize, spans: &mut Vec<Span>) {
+pub(super) fn find_runs(data: &[u8], start: usize, sequences: &mut Vec<Sequence>) {
     let (mut from, mut budget) = (start, LITERALS);
-    // Rather a longer block than a stub after it.
+    // A longer block is better than a very short one after it.
     if data.len() - start < LITERALS * 3 / 2 {
         budget = data.len() - start;
     }
-    spans.clear();
+    sequences.clear();
     while from < data.len() && budget > 0 {
         let end = data.len().min(from + budget);
         let first = from.max(RUN_DISTANCE).min(end);
@@ -113,19 +113,19 @@ pub(super) fn find_runs(data: &[u8], start: usize, spans: &mut Vec<Span>) {
             }
             run = common(&data[at..], &data[at - RUN_DISTANCE..]);
         }
-        let span = Span::new(from..at, run, RUN_DISTANCE);
-        // A run counts too, which bounds the number of spans.
+        let sequence = Sequence::new(from..at, run, RUN_DISTANCE);
+        // A run counts too, which bounds the number of sequences.
         budget = budget.saturating_sub(at - from + 4);
-        from = at + span.length;
-        spans.push(span);
+        from = at + sequence.length;
+        sequences.push(sequence);
     }
 }
 
-/// How often each byte is among the `literals` of `spans`, or an estimate that is nowhere zero.
+/// How often each byte is among the `literals` of `sequences`, or an estimate that is nowhere zero.
 #[inline(always)]
-fn count_literals(data: &[u8], spans: &[Span], literals: usize, counts: &mut [u32]) {
-    let pieces = spans.iter().map(|span| &data[span.literals.clone()]);
-    if literals <= COUNT_ALL || spans.len() * SAMPLE.1 > literals {
+fn count_literals(data: &[u8], sequences: &[Sequence], literals: usize, counts: &mut [u32]) {
+    let pieces = sequences.iter().map(|sequence| &data[sequence.literals.clone()]);
+    if literals <= COUNT_ALL || sequences.len() * SAMPLE.1 > literals {
         pieces.flatten().for_each(|&byte| counts[usize::from(byte)] += 1);
         return;
     }
@@ -152,22 +152,23 @@ fn cost(counts: &[u32], lengths: &[u8]) -> u64 {
 
 impl Block {
     #[inline(always)]
-    pub(super) fn new(data: &[u8], spans: &[Span]) -> Self {
-        let start = spans.first().map_or(0, |span| span.literals.start);
-        let range = start..spans.last().map_or(0, |span| span.literals.end + span.length);
-        let literals = spans.iter().map(|span| span.literals.len()).sum();
+    pub(super) fn new(data: &[u8], sequences: &[Sequence]) -> Self {
+        let start = sequences.first().map_or(0, |sequence| sequence.literals.start);
+        let range = start..sequences.last().map_or(0, |sequence| sequence.literals.end + sequence.length);
+        let literals = sequences.iter().map(|sequence| sequence.literals.len()).sum();
         let (mut counts, mut distance_counts) = ([0; SYMBOLS], [0; DISTANCES]);
-        count_literals(data, spans, literals, &mut counts);
+        count_literals(data, sequences, literals, &mut counts);
         counts[END] = 1;
         let (mut extra_bits, mut all_matches) = (0, 0);
-        for span in spans {
-            let (longest, rest) = span.matches();
+        for sequence in sequences {
+            let (longest, rest) = sequence.matches();
             counts[SYMBOLS - 1] += longest as u32;
             if let Some((symbol, extra, _)) = rest.map(length_symbol) {
                 counts[symbol] += 1;
                 extra_bits += u64::from(extra);
             }
-            let (matches, (symbol, extra, _)) = (longest + usize::from(rest.is_some()), distance_symbol(span.distance));
+            let (matches, (symbol, extra, _)) =
+                (longest + usize::from(rest.is_some()), distance_symbol(sequence.distance));
             distance_counts[symbol] += matches as u32;
             extra_bits += matches as u64 * u64::from(extra);
             all_matches += matches;

@@ -1,38 +1,38 @@
 //! Writes deflate blocks (RFC 1951).
 
-use super::block::{Block, DISTANCES, END, LONGEST_MATCH, SYMBOLS, Span, distance_symbol, length_symbol};
+use super::block::{Block, DISTANCES, END, LONGEST_MATCH, SYMBOLS, Sequence, distance_symbol, length_symbol};
 use super::huffman;
 use crate::base::{Result, alloc};
 
 /// The order in which a header lists the lengths of the code for code lengths.
 const HEADER_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-/// The bits of a byte that has been begun, lowest first.
+/// The bits of a byte that is not yet full, lowest first.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Begun {
+pub(super) struct PartialByte {
     bits: u64,
     count: u32,
 }
 
-struct Bits<'a> {
+struct BitWriter<'a> {
     buffer: &'a mut [u8],
     filled: usize,
-    begun: Begun,
+    partial: PartialByte,
 }
 
-impl Bits<'_> {
+impl BitWriter<'_> {
     /// Takes up to 56 bits.
     #[inline(always)]
     fn put(&mut self, bits: u64, count: u32) {
-        let (bits, count) = (self.begun.bits | bits << self.begun.count, self.begun.count + count);
+        let (bits, count) = (self.partial.bits | bits << self.partial.count, self.partial.count + count);
         self.buffer[self.filled..self.filled + 8].copy_from_slice(&bits.to_le_bytes());
         self.filled += count as usize / 8;
-        self.begun = Begun { bits: bits >> (count & 56), count: count % 8 };
+        self.partial = PartialByte { bits: bits >> (count & 56), count: count % 8 };
     }
 
     /// Takes up to four entries, each a code in the top bits and its length in the lowest byte.
     ///
-    /// An entry serves as it is for the shift, the code and the sum, and the stray lengths fall off at the end.
+    /// An entry needs no masking: shifts and the 32-bit sum see only its length, and the last shift drops the lengths.
     #[inline(always)]
     fn put_codes<const N: usize>(&mut self, entries: [u64; N]) {
         let (mut bits, mut count) = (0u64, 0u32);
@@ -73,7 +73,7 @@ fn list_lengths(lengths: &[u8], mut visit: impl FnMut(usize, u64, u32)) {
     }
 }
 
-fn header(block: &Block, out: &mut Bits<'_>) {
+fn header(block: &Block, out: &mut BitWriter<'_>) {
     let all = [&block.lengths[..], &block.distances].concat();
     let mut counts = [0; 19];
     list_lengths(&all, |symbol, _, _| counts[symbol] += 1);
@@ -95,40 +95,40 @@ fn header(block: &Block, out: &mut Bits<'_>) {
 pub(super) fn coded<'a>(
     data: &[u8],
     block: &Block,
-    spans: &[Span],
-    begun: Begun,
+    sequences: &[Sequence],
+    partial: PartialByte,
     buffer: &'a mut [u8],
-) -> (&'a [u8], Begun) {
-    let mut start = Bits { buffer, filled: 0, begun };
+) -> (&'a [u8], PartialByte) {
+    let mut start = BitWriter { buffer, filled: 0, partial };
     header(block, &mut start);
     // A copy whose address is never taken stays in registers.
-    let mut out = Bits { buffer: start.buffer, filled: start.filled, begun: start.begun };
+    let mut out = BitWriter { buffer: start.buffer, filled: start.filled, partial: start.partial };
     let (entries, distances) = (entries(&block.lengths), entries(&block.distances));
-    for span in spans {
-        let (fours, rest) = data[span.literals.clone()].as_chunks::<4>();
+    for sequence in sequences {
+        let (fours, rest) = data[sequence.literals.clone()].as_chunks::<4>();
         for &[a, b, c, d] in fours {
             out.put_codes([entries[a as usize], entries[b as usize], entries[c as usize], entries[d as usize]]);
         }
         for &byte in rest {
             out.put_codes([entries[usize::from(byte)]]);
         }
-        let (longest, rest) = span.matches();
-        let (distance, distance_count) = with_extra(&distances, distance_symbol(span.distance));
+        let (longest, rest) = sequence.matches();
+        let (distance, distance_count) = with_extra(&distances, distance_symbol(sequence.distance));
         for length in std::iter::repeat_n(LONGEST_MATCH, longest).chain(rest) {
             let (bits, count) = with_extra(&entries, length_symbol(length));
             out.put(bits | distance << count, count + distance_count);
         }
     }
     out.put_codes([entries[END]]);
-    (&out.buffer[..out.filled], out.begun)
+    (&out.buffer[..out.filled], out.partial)
 }
 
 /// Appends `data` as it is, in at least one block. The stream then ends on a whole byte.
-pub(super) fn stored(mut data: &[u8], last: bool, begun: &mut Begun, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn stored(mut data: &[u8], last: bool, partial: &mut PartialByte, out: &mut Vec<u8>) -> Result<()> {
     alloc::reserve(out, data.len() + data.len() / 8192 + 16)?;
     loop {
         let (piece, rest) = data.split_at(data.len().min(u16::MAX.into()));
-        let Begun { bits, count } = std::mem::take(begun);
+        let PartialByte { bits, count } = std::mem::take(partial);
         let head = bits | u64::from(last && rest.is_empty()) << count;
         out.extend_from_slice(&head.to_le_bytes()[..(count as usize + 3).div_ceil(8)]);
         out.extend([piece.len() as u16, !(piece.len() as u16)].map(u16::to_le_bytes).as_flattened());

@@ -1,6 +1,6 @@
 //! A quick search for matches: to estimate what a thorough one would save, and to code data that is mostly runs.
 
-use super::block::{Block, LONGEST_MATCH, RUN_DISTANCE, Span, common};
+use super::block::{Block, LONGEST_MATCH, RUN_DISTANCE, Sequence, common};
 use std::ops::Range;
 
 /// How far back a match may lie.
@@ -35,14 +35,14 @@ impl Default for Matcher {
 }
 
 impl Matcher {
-    fn forget(&mut self) {
+    fn clear(&mut self) {
         self.short.fill(0);
         self.long.fill(0);
     }
 
     /// Notes `places`. A long match is still met if only every fourth of them is known.
     #[inline(always)]
-    fn remember(&mut self, data: &[u8], places: Range<usize>) {
+    fn insert(&mut self, data: &[u8], places: Range<usize>) {
         for at in places.step_by(4) {
             let Some(&bytes) = data[at..].first_chunk() else { return };
             let word = u64::from_le_bytes(bytes);
@@ -62,14 +62,14 @@ impl Matcher {
 
     /// What matches would save on the literals of `block`, in thousandths of the block's size.
     #[inline(always)]
-    pub(super) fn saving(&mut self, data: &[u8], block: &Block, spans: &[Span]) -> u64 {
-        self.forget();
+    pub(super) fn saving(&mut self, data: &[u8], block: &Block, sequences: &[Sequence]) -> u64 {
+        self.clear();
         // The last literals are searched, since they have the most history.
         let searched = SEARCHED.min(block.literals / 2);
         let (mut passed, mut saved) = (0, 0);
-        for Span { literals, .. } in spans {
+        for Sequence { literals, .. } in sequences {
             let place = |left: usize| literals.end.min(literals.start + block.literals.saturating_sub(left + passed));
-            self.remember(data, place(searched + WINDOW)..place(searched));
+            self.insert(data, place(searched + WINDOW)..place(searched));
             let mut covered = 0;
             for at in place(searched)..literals.end {
                 let distances = self.visit(data, at);
@@ -92,21 +92,21 @@ impl Matcher {
         saved as u64 * 125 * block.literals as u64 / (searched.max(1) as u64 * block.size)
     }
 
-    /// Fills `spans` with the literals, runs and matches of `range`.
+    /// Fills `sequences` with the literals, runs and matches of `range`.
     ///
     /// libdeflate hashes every byte of a run, which on a flat texture is most of its time. This notes only their ends.
     #[inline(always)]
-    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, spans: &mut Vec<Span>) {
-        self.forget();
-        spans.clear();
+    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, sequences: &mut Vec<Sequence>) {
+        self.clear();
+        sequences.clear();
         let (mut from, mut at) = (range.start, range.start);
         while at < range.end {
-            let mut best = Span::new(from..at, length(data, at..range.end, RUN_DISTANCE), RUN_DISTANCE);
+            let mut best = Sequence::new(from..at, length(data, at..range.end, RUN_DISTANCE), RUN_DISTANCE);
             let mut least = SHORTEST_FAR.max(best.length + 1);
             for distance in self.visit(data, at) {
                 let length = length(data, at..range.end.min(at + LONGEST_MATCH), distance);
                 if length >= least {
-                    (best, least) = (Span::new(from..at, length, distance), length + 1);
+                    (best, least) = (Sequence::new(from..at, length, distance), length + 1);
                 }
             }
             if best.length == 0 {
@@ -117,10 +117,10 @@ impl Matcher {
             for skipped in from.saturating_sub(TAIL).max(at + 1)..from {
                 self.visit(data, skipped);
             }
-            spans.push(best);
+            sequences.push(best);
             at = from;
         }
-        spans.push(Span::new(from..range.end, 0, RUN_DISTANCE));
+        sequences.push(Sequence::new(from..range.end, 0, RUN_DISTANCE));
     }
 }
 

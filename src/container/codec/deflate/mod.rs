@@ -1,9 +1,9 @@
 //! zlib streams, from an encoder that looks at its data.
 //!
 //! On a render's noise, deflate spends nearly all its time searching for matches that are not there. So each block
-//! is stored, or gets a Huffman code and runs alone, while a probe watches what that costs in size. Where it is too
-//! much, flat data gets a quick search of our own. Otherwise libdeflate takes the rest of the stream, since its output
-//! can only be the end of one.
+//! is either stored or coded with a Huffman code and runs alone. A probe, which is a search of a small part of a block,
+//! estimates what matches would have saved. Where that is much, flat data gets a quick search of our own. Other data
+//! goes to libdeflate for the rest of the stream, because libdeflate always ends the stream that it writes.
 
 mod block;
 mod emit;
@@ -15,8 +15,8 @@ mod tests;
 use super::Effort;
 use crate::base::{Result, alloc, bail, error};
 use crate::pixels::tuned;
-use block::{Block, Span};
-use emit::Begun;
+use block::{Block, Sequence};
+use emit::PartialByte;
 use libdeflater::{CompressionLvl, Compressor, DecompressionError, Decompressor};
 use matches::Matcher;
 
@@ -25,7 +25,7 @@ pub(super) const BEST_RATIO: usize = 1032;
 
 /// Deflate with a window of 32 KiB and no dictionary.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// Less than this says too little about itself, and is quick to search anyway.
+/// Fewer bytes than this give no reliable estimate, and libdeflate searches them quickly anyway.
 const LEAST_TO_SAMPLE: usize = 2048;
 /// With at most one literal in so many bytes, our own search is as good as libdeflate's, and much quicker.
 const MOSTLY_RUNS: usize = 4;
@@ -38,27 +38,27 @@ struct Policy {
     coding: u64,
     /// Matches are not searched for while they would save less than this.
     matches: u64,
-    /// A probe costs as much as coding half a block, so its answer stands for this many blocks like it.
-    trust: usize,
+    /// A probe costs as much as coding half a block, so its estimate is reused for this many blocks.
+    blocks_per_probe: usize,
     /// libdeflate's level.
     level: i32,
 }
 
-const FASTEST: Policy = Policy { coding: 100, matches: 250, trust: 16, level: 1 };
-const DEFAULT: Policy = Policy { coding: 15, matches: 50, trust: 8, level: 4 };
+const FASTEST: Policy = Policy { coding: 100, matches: 250, blocks_per_probe: 16, level: 1 };
+const DEFAULT: Policy = Policy { coding: 15, matches: 50, blocks_per_probe: 8, level: 4 };
 /// OpenEXR's default level, and a higher one. Neither always wins, and on noise our own blocks beat both.
 const SMALLEST_LEVELS: [i32; 2] = [4, 7];
 
 /// What one stream has cost so far.
 #[derive(Default)]
-struct Account {
+struct StreamCost {
     /// In bytes.
     size: u64,
     /// What a search would have saved, in thousandths of a byte.
-    forgone: u64,
-    /// The last probe's answer, and the literals that it still stands for.
+    missed_saving: u64,
+    /// The last probe's estimate, and for how many more literals it is used.
     saving: u64,
-    credit: usize,
+    literals_until_probe: usize,
 }
 
 #[derive(Default)]
@@ -66,10 +66,10 @@ pub(super) struct State {
     inflater: Option<Decompressor>,
     deflaters: Vec<(i32, Compressor)>,
     matcher: Option<Box<Matcher>>,
-    spans: Vec<Span>,
-    parsed: Vec<Span>,
+    sequences: Vec<Sequence>,
+    parsed: Vec<Sequence>,
     /// Output, until it is known to be worth keeping.
-    trial: Vec<u8>,
+    output: Vec<u8>,
 }
 
 impl State {
@@ -78,7 +78,7 @@ impl State {
         let start = out.len();
         append(out, &ZLIB_HEADER)?;
         let policy = if effort == Effort::Fastest { &FASTEST } else { &DEFAULT };
-        let (body, mut has_body) = (out.len(), self.adapt(plain, limit, policy, out)?);
+        let (body, mut has_body) = (out.len(), self.write_blocks(plain, limit, policy, out)?);
         for level in SMALLEST_LEVELS.into_iter().filter(|_| effort == Effort::Smallest) {
             let searched = self.search(plain, level)?;
             if !has_body || searched.len() < out.len() - body {
@@ -95,34 +95,34 @@ impl State {
     }
 
     /// Appends a whole deflate stream and returns true, unless it would be all stored and reach `limit`.
-    fn adapt(&mut self, plain: &[u8], limit: usize, policy: &Policy, out: &mut Vec<u8>) -> Result<bool> {
-        // Here ZIP's low bytes end and its high bytes begin, which want another code.
-        let seam = plain.len() / 2;
-        let (mut begun, mut account) = (Begun::default(), Account::default());
+    fn write_blocks(&mut self, plain: &[u8], limit: usize, policy: &Policy, out: &mut Vec<u8>) -> Result<bool> {
+        // Here ZIP's low bytes end and its high bytes begin, which need another code.
+        let middle = plain.len() / 2;
+        let (mut partial, mut cost) = (PartialByte::default(), StreamCost::default());
         // The bytes before `written` are in `out`, and those from there to `at` wait to be stored.
         let (mut written, mut at) = (0, 0);
         while at < plain.len() && plain.len() >= LEAST_TO_SAMPLE {
-            let data = if at < seam { &plain[..seam] } else { plain };
-            if at == seam {
-                account.credit = 0;
+            let data = if at < middle { &plain[..middle] } else { plain };
+            if at == middle {
+                cost.literals_until_probe = 0;
             }
-            let block = self.next_block(data, at, policy, &mut account);
-            // One probe can be far off, so the first blocks may draw on the allowance of those to come.
+            let block = self.next_block(data, at, policy, &mut cost);
+            // One probe can be far off, so the first blocks are judged as if up to two more like them had followed.
             let (length, left) = (block.range.len() as u64, (plain.len() - block.range.end) as u64);
-            if account.forgone > (account.size + block.size * left.min(2 * length) / length) * policy.matches {
+            if cost.missed_saving > (cost.size + block.size * left.min(2 * length) / length) * policy.matches {
                 break;
             }
             if block.size * 1000 < length * (1000 - policy.coding) {
                 if written < at {
-                    emit::stored(&plain[written..at], false, &mut begun, out)?;
+                    emit::stored(&plain[written..at], false, &mut partial, out)?;
                     written = at;
                 }
-                let buffer = alloc::scratch(&mut self.trial, block.bound)?;
-                let (bytes, after) = tuned!(emit::coded(data, &block, &self.spans, begun, buffer));
+                let buffer = alloc::scratch(&mut self.output, block.bound)?;
+                let (bytes, after) = tuned!(emit::coded(data, &block, &self.sequences, partial, buffer));
                 // The size was an estimate.
                 if bytes.len() < block.range.len() {
                     append(out, bytes)?;
-                    (written, begun) = (block.range.end, after);
+                    (written, partial) = (block.range.end, after);
                 }
             }
             at = block.range.end;
@@ -131,43 +131,44 @@ impl State {
             if written == 0 && plain.len() >= limit {
                 return Ok(false);
             }
-            emit::stored(&plain[written..], true, &mut begun, out)?;
+            emit::stored(&plain[written..], true, &mut partial, out)?;
         } else {
             if at > 0 {
-                emit::stored(&plain[written..at], false, &mut begun, out)?;
+                emit::stored(&plain[written..at], false, &mut partial, out)?;
             }
             append(out, self.search(&plain[at..], policy.level)?)?;
         }
         Ok(true)
     }
 
-    /// Plans the block that begins at `start`, whose spans are then in `self.spans`.
-    fn next_block(&mut self, data: &[u8], start: usize, policy: &Policy, account: &mut Account) -> Block {
-        let (matcher, spans, parsed) = (self.matcher.get_or_insert_default(), &mut self.spans, &mut self.parsed);
+    /// Plans the block that begins at `start`, whose sequences are then in `self.sequences`.
+    fn next_block(&mut self, data: &[u8], start: usize, policy: &Policy, cost: &mut StreamCost) -> Block {
+        let (matcher, sequences, parsed) =
+            (self.matcher.get_or_insert_default(), &mut self.sequences, &mut self.parsed);
         tuned!({
-            block::find_runs(data, start, spans);
-            let mut block = Block::new(data, spans);
+            block::find_runs(data, start, sequences);
+            let mut block = Block::new(data, sequences);
             let is_mostly_runs = block.literals < block.range.len() / MOSTLY_RUNS;
             // A probe looks at literals alone, so it misses a match that takes a short edge along with its run.
-            let has_short_edges = is_mostly_runs && block.literals < spans.len() * SHORT_EDGE;
+            let has_short_edges = is_mostly_runs && block.literals < sequences.len() * SHORT_EDGE;
             if !has_short_edges {
-                if block.literals >= account.credit {
-                    account.saving = matcher.saving(data, &block, spans);
-                    account.credit = block.literals * policy.trust;
+                if block.literals >= cost.literals_until_probe {
+                    cost.saving = matcher.saving(data, &block, sequences);
+                    cost.literals_until_probe = block.literals * policy.blocks_per_probe;
                 }
-                account.credit -= block.literals;
+                cost.literals_until_probe -= block.literals;
             }
-            if has_short_edges || is_mostly_runs && account.saving > policy.matches {
+            if has_short_edges || is_mostly_runs && cost.saving > policy.matches {
                 matcher.parse(data, block.range.clone(), parsed);
-                let rival = Block::new(data, parsed);
-                if rival.size < block.size {
-                    block = rival;
-                    std::mem::swap(spans, parsed);
+                let with_matches = Block::new(data, parsed);
+                if with_matches.size < block.size {
+                    block = with_matches;
+                    std::mem::swap(sequences, parsed);
                 }
             } else {
-                account.forgone += block.size * account.saving;
+                cost.missed_saving += block.size * cost.saving;
             }
-            account.size += block.size;
+            cost.size += block.size;
             block
         })
     }
@@ -179,7 +180,7 @@ impl State {
             self.deflaters.len() - 1
         });
         let deflater = &mut self.deflaters[index].1;
-        let buffer = alloc::scratch(&mut self.trial, deflater.deflate_compress_bound(plain.len()))?;
+        let buffer = alloc::scratch(&mut self.output, deflater.deflate_compress_bound(plain.len()))?;
         let size = deflater.deflate_compress(plain, buffer).map_err(|cause| error!(Internal, "{cause}"))?;
         Ok(&buffer[..size])
     }

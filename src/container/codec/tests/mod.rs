@@ -1,13 +1,13 @@
 //! The codecs against the `exr` crate's and against the format, and what all of them promise.
 
-mod traps;
+mod exr_crate;
 
-use super::borrowed::Borrowed;
+use super::exr_crate::CrateCodec;
 use super::*;
 use crate::base::ErrorKind;
-use crate::meta::{Channel, Name, SampleType};
+use crate::meta::{Channel, Name, SampleType, Window};
 use SampleType::{Float, Half, Uint};
-use exr::compression::Compression as Theirs;
+use exr::compression::Compression as CrateCompression;
 use half::f16;
 
 const EFFORTS: [Effort; 3] = [Effort::Fastest, Effort::Balanced, Effort::Smallest];
@@ -23,6 +23,10 @@ fn part(compression: Compression, window: (i32, i32, usize, usize), types: &[Sam
     let name = |index| Name::new(&format!("S0.{}nm", 400 + index)).unwrap();
     part.channels = types.iter().enumerate().map(|(index, &kind)| Channel::new(name(index), kind)).collect();
     part
+}
+
+fn whole(part: &Part) -> Rect {
+    Rect { x: 0, y: 0, width: part.data_window.width, height: part.data_window.height }
 }
 
 /// The raw chunk of the whole window, from `value(channel, x, y)`.
@@ -56,7 +60,7 @@ fn noisy(part: &Part) -> Vec<u8> {
 
 fn pack_with(part: &Part, raw: &[u8], effort: Effort, scratch: &mut Scratch) -> Option<Vec<u8>> {
     let mut out = b"prefix".to_vec();
-    let shrank = Codec::new(part).unwrap().compress(part.data_window, raw, effort, scratch, &mut out).unwrap();
+    let shrank = Codec::new(part).unwrap().compress(whole(part), raw, effort, scratch, &mut out).unwrap();
     let payload = out.strip_prefix(b"prefix").unwrap();
     assert_eq!(shrank, !payload.is_empty());
     assert!(payload.len() < raw.len());
@@ -70,7 +74,7 @@ fn pack(part: &Part, raw: &[u8]) -> Vec<u8> {
 
 fn unpack(part: &Part, packed: &[u8], raw_len: usize) -> Result<Vec<u8>> {
     let mut raw = vec![0xaa; raw_len];
-    Codec::new(part)?.decompress(part.data_window, packed, &mut raw, &mut Scratch::default())?;
+    Codec::new(part)?.decompress(whole(part), packed, &mut raw, &mut Scratch::default())?;
     Ok(raw)
 }
 
@@ -91,15 +95,15 @@ fn every_codec_keeps_mixed_channels_in_tiles_and_negative_windows() {
 #[test]
 fn our_codecs_and_the_exr_crates_read_each_other() {
     let pairs = [
-        (Compression::Rle, Theirs::RLE),
-        (Compression::Zip, Theirs::ZIP16),
-        (Compression::Pxr24, Theirs::PXR24),
-        (Compression::B44, Theirs::B44),
-        (Compression::B44a, Theirs::B44A),
+        (Compression::Rle, CrateCompression::RLE),
+        (Compression::Zip, CrateCompression::ZIP16),
+        (Compression::Pxr24, CrateCompression::PXR24),
+        (Compression::B44, CrateCompression::B44),
+        (Compression::B44a, CrateCompression::B44A),
     ];
     for (ours, theirs) in pairs {
         let part = part(ours, (-5, -3, 301, 15), &[Half, Float, Uint, Half]);
-        let (block, theirs) = (part.data_window, Borrowed::new(theirs, &part.channels));
+        let (block, theirs) = (whole(&part), CrateCodec::new(theirs, &part.channels));
         let mut raw = noisy(&part);
         // The floats that PXR24 must not round to another class.
         let special = [f32::MAX, f32::INFINITY, f32::from_bits(0x7f80_0001), f32::from_bits(u32::MAX), -1e-45];

@@ -95,8 +95,8 @@ fn dwa_takes_its_level_from_the_attribute() {
 #[test]
 fn a_panic_in_the_crate_is_a_corrupt_error() {
     // The crate asserts that a block lies within OpenEXR's coordinates.
-    let mut part = part(Compression::Piz, (0, 0, 64, 16), &[Half]);
-    let packed = pack(&part, &steps(&part));
-    part.data_window.x = i32::MAX - 100;
-    assert_eq!(unpack(&part, &packed, 2048).unwrap_err().kind(), ErrorKind::Corrupt);
+    let part = part(Compression::Dwaa, (0, 0, 64, 16), &[Half]);
+    let (packed, chunk) = (pack(&part, &steps(&part)), Rect { x: i32::MAX as usize - 100, ..whole(&part) });
+    let outcome = CrateCodec::for_part(&part).unwrap().decompress(chunk, &packed, &mut [0; 2048]);
+    assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Corrupt);
 }

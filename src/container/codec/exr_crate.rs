@@ -3,8 +3,8 @@
 //! The crate takes samples in the machine's byte order, and we give it little-endian ones.
 
 use crate::base::{Error, Result, alloc, bail, error, panics};
-use crate::meta::{Attribute, Channel, Compression, Part, SampleType, Window};
-use exr::compression::Compression as Theirs;
+use crate::meta::{Attribute, Channel, Compression, Part, Rect, SampleType};
+use exr::compression::Compression as CrateCompression;
 use exr::math::Vec2;
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{self, ChannelDescription, IntegerBounds, Text};
@@ -15,8 +15,8 @@ const _: () = assert!(cfg!(target_endian = "little"), "big-endian machines are n
 /// The crate aborts when an allocation fails. Its codecs hold about this many copies of a chunk.
 const COPIES: usize = 6;
 
-/// A header that describes channels and a codec, and allows blocks of any size.
-pub(super) struct Borrowed(Header);
+/// A header that describes channels and a codec, and allows chunks of any size.
+pub(super) struct CrateCodec(Header);
 
 fn describe(channel: &Channel) -> ChannelDescription {
     ChannelDescription {
@@ -68,12 +68,12 @@ fn refusal(part: &Part, channel: &Channel) -> Error {
     )
 }
 
-fn bounds(block: Window) -> IntegerBounds {
-    IntegerBounds::new((block.x, block.y), (block.width, block.height))
+fn bounds(chunk: Rect) -> IntegerBounds {
+    IntegerBounds::new((chunk.x as i32, chunk.y as i32), (chunk.width, chunk.height))
 }
 
-impl Borrowed {
-    pub(super) fn new<'a>(compression: Theirs, channels: impl IntoIterator<Item = &'a Channel>) -> Self {
+impl CrateCodec {
+    pub(super) fn new<'a>(compression: CrateCompression, channels: impl IntoIterator<Item = &'a Channel>) -> Self {
         let mut header = Header::new(Text::default(), (1, 1), channels.into_iter().map(describe).collect());
         header.compression = compression;
         if let BlockDescription::Tiles(tiles) = &mut header.blocks {
@@ -87,17 +87,18 @@ impl Borrowed {
         let level = part.attribute("dwaCompressionLevel").and_then(Attribute::as_number);
         let level = level.map(|level| level as f32).filter(|level| level.is_finite() && *level >= 0.0);
         // DWAA and DWAB differ only in the height of a chunk.
-        let compression = if part.compression == Compression::Piz { Theirs::PIZ } else { Theirs::DWAA(level) };
+        let compression =
+            if part.compression == Compression::Piz { CrateCompression::PIZ } else { CrateCompression::DWAA(level) };
         let mut codec = Self::new(compression, part.channel_order().into_iter().map(|index| &part.channels[index]));
         codec.0.channels.bytes_per_pixel = bytes_per_pixel(part)?;
         Ok(codec)
     }
 
-    /// Appends the compressed block, or `raw` itself if that is no longer.
-    pub(super) fn compress(&self, block: Window, raw: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    /// Appends the compressed chunk, or `raw` itself if that is no longer.
+    pub(super) fn compress(&self, chunk: Rect, raw: &[u8], out: &mut Vec<u8>) -> Result<()> {
         alloc::probe(raw.len().saturating_mul(COPIES))?;
         let packed = panics::catch(|| {
-            let packed = self.0.compression.compress_image_section_to_le(&self.0, alloc::copied(raw)?, bounds(block));
+            let packed = self.0.compression.compress_image_section_to_le(&self.0, alloc::copied(raw)?, bounds(chunk));
             packed.map_err(|cause| error!(Internal, "cannot compress a chunk: {cause}"))
         })?;
         alloc::reserve(out, packed.len())?;
@@ -105,10 +106,10 @@ impl Borrowed {
         Ok(())
     }
 
-    pub(super) fn decompress(&self, block: Window, packed: &[u8], raw: &mut [u8]) -> Result<()> {
+    pub(super) fn decompress(&self, chunk: Rect, packed: &[u8], raw: &mut [u8]) -> Result<()> {
         alloc::probe(raw.len().saturating_mul(COPIES))?;
         let packed = alloc::copied(packed)?;
-        let decode = || Ok(self.0.compression.decompress_image_section_from_le(&self.0, packed, bounds(block), false));
+        let decode = || Ok(self.0.compression.decompress_image_section_from_le(&self.0, packed, bounds(chunk), false));
         match panics::catch(decode) {
             Ok(Ok(pixels)) if pixels.len() == raw.len() => raw.copy_from_slice(&pixels),
             Ok(Ok(pixels)) => bail!(Corrupt, "the chunk holds {} bytes, not {}", pixels.len(), raw.len()),
