@@ -37,6 +37,7 @@ impl ChannelFormat {
 pub(super) struct ChannelRow {
     /// The index in [`RawLayout::channels`].
     pub channel: usize,
+    pub y: usize,
     pub sample_type: SampleType,
     pub bytes: Range<usize>,
 }
@@ -104,7 +105,7 @@ impl RawLayout {
         all.filter_map(move |(y, (channel, format))| {
             let start = end;
             end += format.row_bytes(chunk, y)?;
-            Some(ChannelRow { channel, sample_type: format.sample_type, bytes: start..end })
+            Some(ChannelRow { channel, y, sample_type: format.sample_type, bytes: start..end })
         })
     }
 

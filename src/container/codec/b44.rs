@@ -4,7 +4,7 @@
 //! gets one channel of halves at a time, padded to whole squares by repeating the edge, as the format does.
 
 use super::exr_crate::CrateCodec;
-use super::{RawLayout, Scratch};
+use super::{RawLayout, Scratch, Wanted};
 use crate::base::{Result, alloc, bail, error};
 use crate::meta::{Channel, Compression, Name, Rect, SampleType};
 use exr::compression::Compression as CrateCompression;
@@ -70,18 +70,22 @@ impl B44 {
     pub(super) fn decompress(
         &self,
         layout: &RawLayout,
-        chunk: Rect,
+        wanted: &Wanted<'_>,
         mut packed: &[u8],
         raw: &mut [u8],
         scratch: &mut Scratch,
     ) -> Result<()> {
+        let chunk = wanted.chunk;
         let cut_short = || error!(Corrupt, "the chunk ends before its pixels do");
-        for (format, lines) in layout.channels.iter().zip(by_channel(layout, chunk)?) {
+        for (position, (format, lines)) in layout.channels.iter().zip(by_channel(layout, chunk)?).enumerate() {
             let Some(last) = lines.last() else { continue };
             let (plane, stride) = if format.sample_type == SampleType::Half {
                 let window = padded(format.samples(chunk));
                 let length = length_of_squares(packed, window.width * window.height / 16).ok_or_else(cut_short)?;
                 let squares = packed.split_off(..length).ok_or_else(cut_short)?;
+                if !wanted.has_channel(layout, position) {
+                    continue;
+                }
                 let plane = alloc::scratch(&mut scratch.plain, 2 * window.width * window.height)?;
                 self.0[usize::from(format.linear)].decompress(window, squares, plane)?;
                 (&*plane, 2 * window.width)

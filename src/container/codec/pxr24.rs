@@ -2,7 +2,7 @@
 //!
 //! The `exr` crate sizes these chunks wrongly when a channel is subsampled.
 
-use super::{Effort, RawLayout, Scratch};
+use super::{Effort, RawLayout, Scratch, Wanted};
 use crate::base::{Result, alloc};
 use crate::meta::{Rect, SampleType};
 
@@ -77,11 +77,12 @@ pub(super) fn compress(
 
 pub(super) fn decompress(
     layout: &RawLayout,
-    chunk: Rect,
+    wanted: &Wanted<'_>,
     packed: &[u8],
     raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<()> {
+    let chunk = wanted.chunk;
     let plain = alloc::scratch(&mut scratch.plain, planes_size(layout, chunk))?;
     scratch.deflate.inflate(packed, plain)?;
     let mut at = 0;
@@ -89,6 +90,7 @@ pub(super) fn decompress(
         let planes = &plain[at..][..row.samples() * kept_bytes(row.sample_type)];
         at += planes.len();
         match row.sample_type {
+            _ if !wanted.has_row(layout, &row) => {}
             SampleType::Half => join::<2>(planes, &mut raw[row.bytes]),
             SampleType::Float | SampleType::Uint => join::<4>(planes, &mut raw[row.bytes]),
         }

@@ -3,7 +3,7 @@
 //! A chunk is `zstd-exr`, a version, flags, a length and one Zstandard frame. The frame holds a segment of halves
 //! and one of 32-bit samples, each its length and then its byte planes. An empty segment is left out.
 
-use super::{Effort, RawLayout, Scratch};
+use super::{Effort, RawLayout, Scratch, Wanted};
 use crate::base::{Error, Result, alloc, bail, error};
 use crate::container::raw::ChannelRow;
 use crate::meta::{Rect, SampleType};
@@ -177,11 +177,12 @@ fn parse(packed: &[u8]) -> Option<(u32, u32, &[u8])> {
 
 pub(super) fn decompress(
     layout: &RawLayout,
-    chunk: Rect,
+    wanted: &Wanted<'_>,
     packed: &[u8],
     raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<()> {
+    let chunk = wanted.chunk;
     let Some((version, flags, frame)) = parse(packed) else { bail!(Corrupt, "the chunk's prefix is damaged") };
     if !matches!((version, flags), (1, 0) | (2, 0 | DELTA)) {
         bail!(
@@ -197,7 +198,7 @@ pub(super) fn decompress(
     if size != plain.len() || segments.lengths().any(|(place, length)| plain[place] != length) {
         bail!(Corrupt, "the frame does not have the size of the pixels");
     }
-    for (row, start, stride) in segments.place(layout.rows(chunk)) {
+    for (row, start, stride) in segments.place(layout.rows(chunk)).filter(|(row, ..)| wanted.has_row(layout, row)) {
         planes::join(&plain[start..], stride, row.sample_type.bytes(), flags == DELTA, &mut raw[row.bytes]);
     }
     Ok(())
