@@ -1,10 +1,11 @@
 //! Warnings and counts from calls that succeed.
 
 use super::panics::lock;
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
 /// How much an [`Entry`] matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Severity {
     /// Legal, but worth a look.
@@ -16,7 +17,7 @@ pub enum Severity {
 }
 
 /// One finding.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Entry {
     /// How much it matters.
@@ -42,6 +43,8 @@ impl Entry {
 #[derive(Debug, Default)]
 struct Findings {
     entries: Vec<Entry>,
+    /// The same entries, so that a repeated one is recognized without a scan.
+    seen: HashSet<Entry>,
     clamped: u64,
 }
 
@@ -78,8 +81,8 @@ impl Report {
 
     /// Adds `entry`, unless the same one is there already.
     pub(crate) fn add(&self, entry: Entry) {
-        let entries = &mut lock(&self.0).entries;
-        if entries.len() < Self::CAPACITY && !entries.contains(&entry) {
+        let Findings { entries, seen, .. } = &mut *lock(&self.0);
+        if entries.len() < Self::CAPACITY && seen.insert(entry.clone()) {
             entries.push(entry);
         }
     }

@@ -103,6 +103,7 @@ impl<'a> Pipeline<'a> {
         let matrix = self.matrix(white);
         let mut weights = Weights { clamp_negative: self.options.clamp_negative, ..Weights::default() };
         if let Some(bands) = emissive {
+            self.warn_if_invisible(bands);
             weights.emitted = (0..bands.len()).map(|band| matrix.apply(self.band(bands, band, None))).collect();
         }
         if let Some(bands) = reflective {
@@ -113,6 +114,19 @@ impl<'a> Pipeline<'a> {
             weights.reradiated = self.pairs(bands, pairs).map(finish).collect();
         }
         weights
+    }
+
+    /// Warns of emissive bands that lie where the observer sees next to nothing, as infrared ones do.
+    fn warn_if_invisible(&self, bands: &Bands) {
+        let [low, high] = self.range(bands);
+        let sees = |curve| {
+            let response = Cumulative::new(curve);
+            // Each of the 1931 observer's curves has less than this share of its area beyond 780 nm.
+            response.over([low, high]).abs() > 1e-5 * response.over(EVERYWHERE).abs()
+        };
+        if !self.observer.iter().any(sees) {
+            self.warn(&format!("shows its emitted light as black: the observer does not see {low} to {high} nm"));
+        }
     }
 
     fn is_linear(&self, bands: &Bands) -> bool {
@@ -267,6 +281,17 @@ mod tests {
             let color = of_spectrum(Kind::Reflective, &bands, &[1.0; 2], &xyz(), &report).unwrap();
             assert!((color[1] - luminance).abs() < 1e-12);
             assert!(report.entries()[0].message.contains(word));
+        }
+    }
+
+    #[test]
+    fn only_emission_outside_the_visible_range_warns() {
+        for (wavelengths, warns) in
+            [([3000.0, 4000.0], true), ([800.0, 820.0], true), ([200.0, 250.0], true), ([700.0, 701.0], false)]
+        {
+            let (bands, report) = (Bands::new(&wavelengths).unwrap(), Report::default());
+            of_spectrum(Kind::Emissive, &bands, &[1.0; 2], &xyz(), &report).unwrap();
+            assert_eq!(report.entries().iter().any(|entry| entry.message.contains("black")), warns, "{wavelengths:?}");
         }
     }
 

@@ -145,9 +145,9 @@ fn part(attributes: Vec<Attribute>, version: u32, limits: &Limits) -> Result<Par
     let part = Part {
         data_window: window(find("dataWindow", "box2i")?)?,
         display_window: window(find("displayWindow", "box2i")?)?,
-        channels: channels(find("channels", "chlist")?.bytes(), limits)?,
+        channels: channels(find("channels", "chlist")?.bytes(), limits)?.into(),
         tiles: if is_tiled { Some(tiles(find("tiles", "tiledesc")?.bytes())?) } else { None },
-        attributes,
+        attributes: attributes.into(),
         compression,
         line_order,
         deep,

@@ -98,7 +98,7 @@ pub(super) unsafe fn put_optional<T>(out: *mut T, value: T) {
 }
 
 #[inline(always)]
-fn checked_array<T>(pointer: *const T, count: usize, name: &str) -> Result<*const T> {
+pub(super) fn checked_array<T>(pointer: *const T, count: usize, name: &str) -> Result<*const T> {
     match count.checked_mul(size_of::<T>()) {
         Some(0) => Ok(std::ptr::dangling()),
         Some(bytes) if bytes <= isize::MAX as usize && pointer.addr().checked_add(bytes).is_some() => {

@@ -222,11 +222,19 @@ pub unsafe extern "C" fn sxr_header_set_channel(
     name: *const c_char,
     sample_type: sxr_type,
 ) -> sxr_status {
-    guard(|| handle_mut(header, "header")?.set_channel(text(name, "name")?, Constant::from_c(sample_type)?))
+    guard(|| {
+        // The name may point into the header, which must not be borrowed while it changes.
+        let name = text(name, "name")?.to_owned();
+        handle_mut(header, "header")?.set_channel(&name, Constant::from_c(sample_type)?)
+    })
 }
 
 /// Removes a plain channel. Errors: SXR_ERROR_NOT_FOUND.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_remove_channel(header: *mut sxr_header, name: *const c_char) -> sxr_status {
-    guard(|| handle_mut(header, "header")?.remove_channel(text(name, "name")?))
+    guard(|| {
+        // The name may be the one that sxr_header_channel_name lent, which the removal frees.
+        let name = text(name, "name")?.to_owned();
+        handle_mut(header, "header")?.remove_channel(&name)
+    })
 }

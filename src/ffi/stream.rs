@@ -1,6 +1,8 @@
 //! `sxr_stream`: memory or the caller's callbacks in the place of a file.
 
-use super::arguments::{Growable, Handle, User, array, create, destroy, flags, growable, handle, lend_array};
+use super::arguments::{
+    Growable, Handle, User, array, checked_array, create, destroy, flags, growable, handle, lend_array,
+};
 use super::status::{guard, sxr_status};
 use crate::base::panics::lock;
 use crate::base::{Result, bail};
@@ -51,7 +53,7 @@ unsafe impl Growable for sxr_callbacks {
 type Published = Arc<Mutex<Arc<Vec<u8>>>>;
 
 pub(super) enum Stream {
-    Borrowed(&'static [u8]),
+    Borrowed(CallerMemory),
     Owned(Published),
     Calls(Arc<Calls>),
 }
@@ -63,7 +65,7 @@ impl Handle for sxr_stream {
 impl Stream {
     pub(super) fn origin(&self) -> Result<Origin> {
         Ok(Origin::Stream(match self {
-            Self::Borrowed(bytes) => Arc::new(Borrowed(bytes)),
+            Self::Borrowed(memory) => Arc::new(*memory),
             Self::Owned(published) => lock(published).clone(),
             Self::Calls(calls) if calls.read.is_some() && calls.size.is_some() => calls.clone(),
             Self::Calls(_) => bail!(Argument, "reading a stream needs its `read` and `size` callbacks"),
@@ -82,15 +84,28 @@ impl Stream {
     }
 }
 
-struct Borrowed(&'static [u8]);
+/// A file in the caller's memory. The caller may change or free that memory whenever no read is
+/// under way, so this holds an address, and makes a slice only for the length of one read.
+#[derive(Clone, Copy)]
+pub(super) struct CallerMemory {
+    start: *const u8,
+    length: usize,
+}
 
-impl Source for Borrowed {
+// SAFETY: the memory is only read, and the caller does not change it during a read on any thread.
+unsafe impl Send for CallerMemory {}
+// SAFETY: as above.
+unsafe impl Sync for CallerMemory {}
+
+impl Source for CallerMemory {
     fn size(&self) -> io::Result<u64> {
-        Ok(self.0.len() as u64)
+        Ok(self.length as u64)
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        read_slice(self.0, offset, buffer)
+        // SAFETY: sxr_stream_from_memory checked the pointer and the length, and the caller keeps
+        // the memory valid and unchanged while a reader uses it.
+        read_slice(unsafe { std::slice::from_raw_parts(self.start, self.length) }, offset, buffer)
     }
 }
 
@@ -193,7 +208,12 @@ pub unsafe extern "C" fn sxr_stream_from_memory(
     size: usize,
     stream: *mut *mut sxr_stream,
 ) -> sxr_status {
-    guard(|| create(stream, "stream", || Ok(Stream::Borrowed(array(bytes.cast(), size, "bytes")?))))
+    guard(|| {
+        create(stream, "stream", || {
+            let start = checked_array(bytes.cast::<u8>(), size, "bytes")?;
+            Ok(Stream::Borrowed(CallerMemory { start, length: size }))
+        })
+    })
 }
 
 /// Makes a stream over callbacks. The file begins at `start`, which is added to every offset that
@@ -238,7 +258,7 @@ pub unsafe extern "C" fn sxr_stream_bytes(
 ) -> sxr_status {
     guard(|| {
         lend_array(bytes.cast(), "bytes", size, || match handle(stream, "stream")? {
-            Stream::Borrowed(bytes) => Ok(*bytes),
+            Stream::Borrowed(memory) => array(memory.start, memory.length, "bytes"),
             Stream::Owned(published) => Ok((*Arc::as_ptr(&lock(published))).as_slice()),
             Stream::Calls(_) => bail!(Argument, "a stream over callbacks has no bytes of its own"),
         })

@@ -31,7 +31,7 @@ pub(super) fn round_trip(bytes: &[u8]) {
         (channels.iter().map(|channel| channel.sample_type.bytes()).sum::<usize>(), 1 + usize::from(rows % 4));
     let Ok(window) = Window::new(0, 0, raw.len() / pixel / height, height) else { return };
     raw.truncate(window.width * height * pixel);
-    let codec = Codec::new(&Part { channels, compression, ..Part::new(window).unwrap() }).unwrap();
+    let codec = Codec::new(&Part { channels: channels.into(), compression, ..Part::new(window).unwrap() }).unwrap();
 
     let effort = [Effort::Balanced, Effort::Fastest, Effort::Balanced, Effort::Smallest][usize::from(effort % 4)];
     let chunk = Rect { x: 0, y: 0, width: window.width, height };

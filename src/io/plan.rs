@@ -71,9 +71,7 @@ impl PartPlan {
                 file.complete_triangles()?;
             }
             if options.preview == Preview::None {
-                let previews: Vec<usize> =
-                    given.layers().iter().filter_map(|layer| given.preview_channels(layer)).flatten().collect();
-                to_file = file.remove_channels(previews);
+                to_file = file.remove_channels(given.all_preview_channels());
             }
             file.check_writable()?;
         }
@@ -120,7 +118,7 @@ fn apply(options: &WriteOptions, mode: Mode, header: &mut Header) -> Result<()> 
         header.set_compression(compression)?;
     }
     if mode == Mode::New || options.preview == Preview::Generate {
-        for name in header.layers().iter().flat_map(|layer| layer.preview_names()).collect::<Vec<_>>() {
+        for name in header.layers().iter().flat_map(|layer| header.preview_names(layer)).collect::<Vec<_>>() {
             if header.channel_index(&name).is_none() {
                 header.set_channel(&name, header.sample_type)?;
             }

@@ -1,10 +1,11 @@
 //! The attributes of a header, and the rules for those that the layout defines (section 4.2).
 
-use super::discover::views;
+use super::filters::FilterIndex;
+use super::views::Views;
 use super::{Component, Header, Layer, Spectrum, names};
 use crate::base::{About, Entry, Result, Severity, bail, error};
 use crate::meta::{Attribute, Part};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The names of the layout's attributes.
 pub(crate) mod key {
@@ -19,6 +20,18 @@ pub(crate) mod key {
 }
 
 const UNITS: [&str; 4] = ["W", "W.m^-2", "W.sr^-1", "W.m^-2.sr^-1"];
+
+/// The attributes that the layout can require, with their defaults.
+const REQUIRED: [(&str, &str); 3] = [(key::VERSION, "1.0"), (key::UNITS, "W.m^-2.sr^-1"), (key::HANDEDNESS, "right")];
+
+/// Whether a part that has `layer` must have the attribute `name`.
+fn requires(layer: &Layer, name: &str) -> bool {
+    match name {
+        key::UNITS => layer.has(Component::S0),
+        key::HANDEDNESS => layer.has(Component::S1),
+        _ => name == key::VERSION,
+    }
+}
 
 /// The sense of circular polarization that has a positive S3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +64,7 @@ fn curve_of(attribute: &Attribute) -> Result<Spectrum> {
 }
 
 /// Refuses a value that one of the layout's attributes cannot have. Other attributes pass.
-fn check_form(attribute: &Attribute, views: &[&str]) -> Result<()> {
+fn check_form(attribute: &Attribute, views: &Views) -> Result<()> {
     match attribute.name() {
         key::VERSION | key::UNITS => text_of(attribute).map(drop),
         key::HANDEDNESS => match text_of(attribute)? {
@@ -83,14 +96,16 @@ impl Header {
 
     /// Adds or replaces an attribute. One that the layout or OpenEXR defines must have its form.
     pub fn set_attribute(&mut self, attribute: Attribute) -> Result<()> {
-        check_form(&attribute, &views(&self.part))
+        check_form(&attribute, &self.views)
             .map_err(|cause| error!(Argument, "attribute {}: {cause}", attribute.name))?;
-        match attribute.as_number() {
-            Some(ev) if attribute.name() == key::EV => {
-                self.part.set_attribute(Attribute::numbers(key::EV, "float", &[ev])?)
-            }
-            _ => self.part.set_attribute(attribute),
-        }
+        let name = attribute.name.clone();
+        self.part.set_attribute(match attribute.as_number() {
+            Some(ev) if name.as_str() == key::EV => Attribute::numbers(key::EV, "float", &[ev])?,
+            _ => attribute,
+        })?;
+        self.filters.insert(name.as_str(), &self.views);
+        self.update_views(name.as_str());
+        Ok(())
     }
 
     /// Removes an attribute if it is there.
@@ -100,8 +115,28 @@ impl Header {
         {
             bail!(Argument, "OpenEXR requires the attribute {name}");
         }
-        self.part.attributes.retain(|attribute| attribute.name() != name);
+        if let Some(index) = self.part.attributes.position(name) {
+            self.part.attributes.remove(index);
+            self.filters.remove(name, &self.views);
+            self.update_views(name);
+        }
         Ok(())
+    }
+
+    /// Removes, in one pass, those of `names` that the header has. They are filters or wavelengths of bands.
+    pub(super) fn remove_band_attributes(&mut self, names: &HashSet<String>) {
+        if names.iter().any(|name| self.attribute(name).is_some()) {
+            self.part.attributes.retain(|attribute| !names.contains(attribute.name()));
+            names.iter().for_each(|name| self.filters.remove(name, &self.views));
+        }
+    }
+
+    /// Reads the views again if they are in the attribute that `changed`. They decide which names are filters.
+    fn update_views(&mut self, changed: &str) {
+        if changed == Views::ATTRIBUTE {
+            self.views = Views::of(&self.part);
+            self.filters = FilterIndex::of(&self.part, &self.views);
+        }
     }
 
     /// The curve in an attribute such as `lensTransmission`, or `None` if there is no such attribute.
@@ -114,78 +149,28 @@ impl Header {
         self.set_attribute(Attribute::string(name, &spectrum.to_attribute_text())?)
     }
 
-    /// The filter of one band, or `None` if the band has its default gate.
-    pub fn filter(&self, layer: Option<&str>, component: Component, band: usize) -> Result<Option<Spectrum>> {
-        let name = self.filter_name(layer, component, band)?;
-        self.spectrum(&name)
-    }
-
-    /// Sets the filter of one band, or goes back to its default gate with `None`.
-    pub fn set_filter(
-        &mut self,
-        layer: Option<&str>,
-        component: Component,
-        band: usize,
-        filter: Option<&Spectrum>,
-    ) -> Result<()> {
-        let name = self.filter_name(layer, component, band)?;
-        match filter {
-            Some(filter) => self.set_spectrum(&name, filter),
-            None => self.remove_attribute(&name),
-        }
-    }
-
-    /// The attribute that holds a band's filter, matched by value, or the name for a new one.
-    fn filter_name(&self, layer: Option<&str>, component: Component, band: usize) -> Result<String> {
-        let layer = self.layer_with(layer, component)?;
-        let lead = if component.is_emissive() { Component::S0 } else { Component::T };
-        let Some(&Some(channel)) = layer.channels(lead).get(band) else {
-            bail!(Argument, "band {band} is out of range: {} has {} bands", layer.label(), layer.slot_count(lead));
-        };
-        let own = self.channels()[channel].name();
-        if self.attribute(own).is_some() && names::parse(own, &[]).is_some() {
-            return Ok(own.to_owned());
-        }
-        if let Some((name, _)) = self.filters(layer, lead).find(|filter| filter.1 == band) {
-            return Ok(name.to_owned());
-        }
-        match names::parse(own, &[]) {
-            Some(meaning) if meaning.dialect.is_none() => Ok(own.to_owned()),
-            _ => Ok(super::edit::slot_name(layer, lead, band)?.to_string()),
-        }
-    }
-
-    /// The filter attributes of the S0 or T bands of `layer`, each with its band.
-    pub(crate) fn filters<'a>(&'a self, layer: &'a Layer, lead: Component) -> impl Iterator<Item = (&'a str, usize)> {
-        let views = views(&self.part);
-        self.attributes().iter().filter_map(move |attribute| {
-            let meaning = names::parse(attribute.name(), &views)?;
-            let band = layer.bands(lead)?.find(meaning.wavelength.nm())?;
-            (meaning.layer == layer.name() && meaning.component == lead).then_some((attribute.name(), band))
-        })
-    }
-
-    pub(super) fn remove_filters(&mut self, layer: &str, lead: Component) {
-        let views: Vec<String> = views(&self.part).into_iter().map(str::to_owned).collect();
-        let views: Vec<&str> = views.iter().map(String::as_str).collect();
-        self.part.attributes.retain(|attribute| {
-            names::parse(attribute.name(), &views)
-                .is_none_or(|meaning| meaning.layer != layer || meaning.component != lead)
-        });
-    }
-
     /// The handedness, if the header states one.
     pub(crate) fn handedness(&self) -> Option<Handedness> {
         Handedness::parse(&self.part.string(key::HANDEDNESS)?)
     }
 
-    /// Whether the layout requires the attribute `name` for these layers.
-    pub(super) fn requires(&self, name: &str) -> bool {
-        self.layers.iter().any(|layer| match name {
-            key::UNITS => layer.has(Component::S0),
-            key::HANDEDNESS => layer.has(Component::S1),
-            _ => name == key::VERSION,
-        })
+    /// Gives the attributes that the layer with that index requires their defaults, where they are missing.
+    pub(super) fn add_required_attributes(&mut self, layer: usize) -> Result<()> {
+        for (name, default) in REQUIRED {
+            if requires(&self.layers[layer], name) && self.attribute(name).is_none() {
+                self.part.set_attribute(Attribute::string(name, default)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops `.nm^-1` from the end of `emissiveUnits`. In the layout every unit is per nanometre without saying so.
+    pub(super) fn conform_units(&mut self) -> Result<()> {
+        let stated = self.part.string(key::UNITS).unwrap_or_default();
+        match stated.strip_suffix(".nm^-1").filter(|unit| UNITS.contains(unit)) {
+            Some(unit) => self.part.set_attribute(Attribute::string(key::UNITS, unit)?),
+            None => Ok(()),
+        }
     }
 
     /// Each way in which the attributes of a spectral part depart from the layout.
@@ -197,16 +182,15 @@ impl Header {
         let mut depart = |name: &str, what: String| {
             departures.push(Entry::new(Severity::Violation, name, format!("attribute {name} {what}")));
         };
-        for name in [key::VERSION, key::UNITS, key::HANDEDNESS] {
-            if self.requires(name) && self.attribute(name).is_none() {
+        for (name, _) in REQUIRED {
+            if self.layers.iter().any(|layer| requires(layer, name)) && self.attribute(name).is_none() {
                 depart(name, "is missing".to_owned());
             }
         }
-        let views = views(&self.part);
         let mut filters = HashMap::new();
         for attribute in self.attributes() {
             let name = attribute.name();
-            if let Err(cause) = check_form(attribute, &views) {
+            if let Err(cause) = check_form(attribute, &self.views) {
                 depart(name, format!("is malformed and is not used: {cause}"));
                 continue;
             }
@@ -222,7 +206,7 @@ impl Header {
                 }
                 _ => {}
             }
-            let Some(meaning) = names::parse(name, &views) else { continue };
+            let Some(meaning) = names::parse(name, &self.views) else { continue };
             let Some(band) = self.band_of(&meaning) else {
                 depart(name, "is a filter for a band that the part does not have".to_owned());
                 continue;
@@ -237,7 +221,7 @@ impl Header {
     }
 
     fn band_of(&self, meaning: &names::Meaning) -> Option<usize> {
-        let layer = self.layers.iter().find(|layer| layer.name() == meaning.layer)?;
+        let layer = self.layers.named(&meaning.layer)?;
         layer.bands(meaning.component)?.find(meaning.wavelength.nm())
     }
 }

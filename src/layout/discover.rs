@@ -1,6 +1,7 @@
 //! Finds the spectral layers in a part's channel list.
 
 use super::names::{self, Dialect, Meaning};
+use super::views::Views;
 use super::wavelength::scaled;
 use super::{Bands, Component, Layer, Wavelength, same_band};
 use crate::base::{Entry, Severity, list_some};
@@ -20,8 +21,7 @@ pub(crate) struct Discovery {
 /// A spectral channel and its index in the part.
 type Found = (usize, Meaning);
 
-pub(crate) fn discover(part: &Part) -> Discovery {
-    let views = views(part);
+pub(super) fn discover(part: &Part, views: &Views) -> Discovery {
     let ocean: HashMap<&str, &Attribute> =
         part.attributes.iter().filter_map(|found| Some((found.name().strip_suffix(".wavelength")?, found))).collect();
     let mut by_layer: BTreeMap<String, Vec<Found>> = BTreeMap::new();
@@ -29,7 +29,7 @@ pub(crate) fn discover(part: &Part) -> Discovery {
     let mut unreadable = Vec::new();
     for (index, channel) in part.channels.iter().enumerate() {
         let name = channel.name();
-        match names::parse(name, &views).or_else(|| ocean_meaning(name, ocean.get(name)?)) {
+        match names::parse(name, views).or_else(|| ocean_meaning(name, ocean.get(name)?)) {
             Some(mut meaning) => {
                 if let Some(dialect) = meaning.dialect {
                     dialects.entry(dialect).or_default().push(name);
@@ -50,13 +50,8 @@ pub(crate) fn discover(part: &Part) -> Discovery {
         discovery.add_layer(part, &name, found);
     }
     // The main layer leads, then the default view.
-    discovery.layers.sort_by_key(|layer| (!layer.name().is_empty(), views.first() != Some(&layer.name())));
+    discovery.layers.sort_by_key(|layer| (!layer.name().is_empty(), views.default.as_deref() != Some(layer.name())));
     discovery
-}
-
-/// The names in `multiView`, the default view first.
-pub(super) fn views(part: &Part) -> Vec<&str> {
-    part.attribute("multiView").and_then(Attribute::as_strings).unwrap_or_default()
 }
 
 fn ocean_meaning(channel: &str, attribute: &Attribute) -> Option<Meaning> {

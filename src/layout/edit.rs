@@ -2,9 +2,10 @@
 
 use super::names::{band_name, pair_name};
 use super::pairs::Grid;
-use super::{Bands, Component, Header, Kind, Layer, Pair, Wavelength, key, upper_triangle};
+use super::views::Views;
+use super::{Bands, Component, Header, Kind, Layer, Pair, Wavelength, upper_triangle};
 use crate::base::{About, Result, bail};
-use crate::meta::{Attribute, Channel, Name};
+use crate::meta::{Channel, Name};
 use std::collections::HashSet;
 
 /// OpenEXR 3.4 and 3.5 fail on a part with more channels.
@@ -30,12 +31,36 @@ fn name_of_pair(layer: &str, [input, output]: Pair) -> Result<Name> {
     Name::new(&pair_name(layer, Wavelength::new(input)?, Wavelength::new(output)?))
 }
 
+/// Channels and attributes that belonged to bands or pairs which have been replaced.
+///
+/// Removing any renumbers every channel of the header, so a change to many layers collects them
+/// here and calls [`Header::remove_obsolete`] once.
+#[derive(Default)]
+pub(crate) struct Obsolete {
+    channels: Vec<usize>,
+    attributes: HashSet<String>,
+}
+
 impl Header {
     /// Gives a layer its emissive or its reflective bands, and adds the layer if it is new.
     ///
     /// Bands of that sort that the layer had are replaced, and their filters and pairs go with
     /// them. The attributes that the layout requires get their defaults where they are missing.
     pub fn set_bands(&mut self, layer: &str, kind: Kind, bands: &Bands) -> Result<()> {
+        let mut obsolete = Obsolete::default();
+        self.replace_bands(layer, kind, bands, &mut obsolete)?;
+        self.remove_obsolete(obsolete);
+        Ok(())
+    }
+
+    /// As [`Self::set_bands`], but what it replaces stays in the header and is noted in `obsolete`.
+    pub(crate) fn replace_bands(
+        &mut self,
+        layer: &str,
+        kind: Kind,
+        bands: &Bands,
+        obsolete: &mut Obsolete,
+    ) -> Result<()> {
         if layer.starts_with('.') || layer.ends_with('.') {
             bail!(Argument, "the layer name {layer:?} begins or ends with a dot");
         }
@@ -43,27 +68,33 @@ impl Header {
         let name_all = |&component| bands.wavelengths().iter().map(|&nm| name_of_band(layer, component, nm)).collect();
         let names: Vec<Vec<Name>> = kind.components().iter().map(name_all).collect::<Result<_>>()?;
 
-        let index = self.layers.iter().position(|old| old.name() == layer).unwrap_or_else(|| {
-            let index = if layer.is_empty() { 0 } else { self.layers.len() };
-            self.layers.insert(index, Layer::new(layer));
-            index
-        });
+        let index = self.layers.position(layer).unwrap_or_else(|| self.add_layer(layer));
         let lead = kind.components()[0];
         if self.layers[index].bands(lead) != Some(bands) {
-            self.remove_filters(layer, lead);
+            obsolete.attributes.extend(self.filters.attributes(layer, lead));
         }
         for component in Component::ALL.into_iter().filter(|other| other.is_emissive() == lead.is_emissive()) {
-            self.replace_channels(index, component, Vec::new());
+            self.detach_channels(index, component, obsolete);
         }
         for (&component, names) in kind.components().iter().zip(names) {
-            self.replace_channels(index, component, names);
+            self.append_slots(index, component, names);
         }
-        let layer = &mut self.layers[index];
+        let layer = &mut self.layers.keeping_names()[index];
         match kind {
             Kind::Reflective => (layer.reflective, layer.pairs) = (Some(bands.clone()), Vec::new()),
             _ => layer.emissive = Some(bands.clone()),
         }
-        self.add_required_attributes()
+        self.add_required_attributes(index)
+    }
+
+    /// Adds a layer without channels, and returns its index. The main layer goes first.
+    fn add_layer(&mut self, name: &str) -> usize {
+        self.layers.push(Layer::new(name));
+        if !name.is_empty() {
+            return self.layers.len() - 1;
+        }
+        self.layers.rotate_right(1);
+        0
     }
 
     /// Sets the re-radiation pairs of a layer that has T bands, in the order that slots will have.
@@ -85,8 +116,12 @@ impl Header {
             names.push(name_of_pair(layer.name(), pair)?);
             placed.push(pair);
         }
-        self.replace_channels(index, Component::Reradiation, names);
-        (self.layers[index].pairs, self.layers[index].pairs_are_stored) = (placed, false);
+        let mut obsolete = Obsolete::default();
+        self.detach_channels(index, Component::Reradiation, &mut obsolete);
+        self.remove_obsolete(obsolete);
+        self.append_slots(index, Component::Reradiation, names);
+        let layer = &mut self.layers.keeping_names()[index];
+        (layer.pairs, layer.pairs_are_stored) = (placed, false);
         Ok(())
     }
 
@@ -104,22 +139,26 @@ impl Header {
         if self.is_spectral(index) {
             bail!(Argument, "{name} is a spectral channel; set its layer's bands, or remove the layer");
         }
-        self.remove_channels([index]);
+        self.part.channels.remove(index);
+        self.is_spectral.remove(index);
+        let slots = self.layers.keeping_names().iter_mut().flat_map(|layer| layer.channels.iter_mut().flatten());
+        slots.flatten().for_each(|channel| *channel -= usize::from(*channel > index));
         Ok(())
     }
 
     /// Removes a layer's spectra, filters and preview.
     pub fn remove_layer(&mut self, name: Option<&str>) -> Result<()> {
         let layer = self.layers.remove(self.layer_index(name)?);
-        self.remove_filters(layer.name(), Component::S0);
-        self.remove_filters(layer.name(), Component::T);
-        self.remove_channels(layer.all_channels().chain(self.preview_channels(&layer).into_iter().flatten()));
+        let filters = [Component::S0, Component::T].map(|lead| self.filters.attributes(layer.name(), lead));
+        let attributes = filters.into_iter().flatten().collect();
+        let channels = layer.all_channels().chain(self.preview_channels(&layer).into_iter().flatten()).collect();
+        self.remove_obsolete(Obsolete { channels, attributes });
         Ok(())
     }
 
     /// Gives the channels of other dialects the layout's names, and adds what the layout requires.
     ///
-    /// Missing attributes get their defaults, and missing Stokes channels are added.
+    /// Missing attributes get their defaults, missing Stokes channels are added, and a unit loses its `.nm^-1`.
     pub fn conform(&mut self) -> Result<()> {
         let mut conforming = self.clone();
         conforming.complete_stokes()?;
@@ -128,27 +167,30 @@ impl Header {
             for component in layer.components() {
                 for (slot, &index) in layer.channels(component).iter().enumerate() {
                     let Some(channel) = index.map(|index| &mut conforming.part.channels[index]) else { continue };
-                    if super::names::parse(channel.name(), &[]).is_none_or(|meaning| meaning.dialect.is_some()) {
+                    if super::names::parse(channel.name(), &Views::default())
+                        .is_none_or(|meaning| meaning.dialect.is_some())
+                    {
                         stale.insert(format!("{}.wavelength", channel.name));
                         channel.name = slot_name(layer, component, slot)?;
                     }
                 }
             }
         }
-        conforming.part.attributes.retain(|attribute| !stale.contains(attribute.name()));
-        conforming.add_required_attributes()?;
+        conforming.remove_band_attributes(&stale);
+        (0..conforming.layers.len()).try_for_each(|layer| conforming.add_required_attributes(layer))?;
+        conforming.conform_units()?;
         *self = conforming;
         Ok(())
     }
 
     /// Adds the S1 to S3 channels that a file lacked.
     pub(crate) fn complete_stokes(&mut self) -> Result<()> {
-        for layer in &mut self.layers {
+        for layer in 0..self.layers.len() {
             for component in Component::STOKES {
-                for slot in 0..layer.slot_count(component) {
-                    if layer.channels(component)[slot].is_none() {
-                        self.part.channels.push(Channel::new(slot_name(layer, component, slot)?, self.sample_type));
-                        layer.channels[component as usize][slot] = Some(self.part.channels.len() - 1);
+                for slot in 0..self.layers[layer].slot_count(component) {
+                    if self.layers[layer].channels(component)[slot].is_none() {
+                        let channel = self.add_spectral_channel(slot_name(&self.layers[layer], component, slot)?);
+                        self.layers.keeping_names()[layer].channels[component as usize][slot] = Some(channel);
                     }
                 }
             }
@@ -158,15 +200,17 @@ impl Header {
 
     /// Adds the rest of the upper triangle after the pairs that a caller set, for the paper's reader.
     pub(crate) fn complete_triangles(&mut self) -> Result<()> {
-        for layer in self.layers.iter_mut().filter(|layer| !layer.pairs.is_empty() && !layer.pairs_are_stored) {
-            let Some(bands) = &layer.reflective else { continue };
+        for index in 0..self.layers.len() {
+            let layer = &self.layers[index];
+            let is_open = !layer.pairs.is_empty() && !layer.pairs_are_stored;
+            let Some(bands) = layer.reflective.as_ref().filter(|_| is_open) else { continue };
             check_channel_count(bands.len() * (bands.len() + 1) / 2)?;
             let given: HashSet<[u64; 2]> = layer.pairs.iter().map(|pair| pair.map(f64::to_bits)).collect();
-            for pair in upper_triangle(bands).filter(|pair| !given.contains(&pair.map(f64::to_bits))) {
-                self.part.channels.push(Channel::new(name_of_pair(layer.name.as_str(), pair)?, self.sample_type));
-                layer.channels[Component::Reradiation as usize].push(Some(self.part.channels.len() - 1));
-                layer.pairs.push(pair);
-            }
+            let missing: Vec<Pair> =
+                upper_triangle(bands).filter(|pair| !given.contains(&pair.map(f64::to_bits))).collect();
+            let names = missing.iter().map(|&pair| name_of_pair(layer.name(), pair)).collect::<Result<_>>()?;
+            self.append_slots(index, Component::Reradiation, names);
+            self.layers.keeping_names()[index].pairs.extend(missing);
         }
         Ok(())
     }
@@ -186,35 +230,46 @@ impl Header {
         let mut renumbered = vec![Some(0); self.channels().len()];
         indices.into_iter().for_each(|index| renumbered[index] = None);
         renumbered.iter_mut().flatten().enumerate().for_each(|(new, index)| *index = new);
-        let mut kept = renumbered.iter();
-        self.part.channels.retain(|_| kept.next().is_some_and(Option::is_some));
-        for slot in self.layers.iter_mut().flat_map(|layer| layer.channels.iter_mut().flatten()) {
+        let mut kept = renumbered.iter().map(Option::is_some);
+        self.part.channels.retain(|_| kept.next() == Some(true));
+        let mut kept = renumbered.iter().map(Option::is_some);
+        self.is_spectral.retain(|_| kept.next() == Some(true));
+        for slot in self.layers.keeping_names().iter_mut().flat_map(|layer| layer.channels.iter_mut().flatten()) {
             *slot = slot.and_then(|old| renumbered[old]);
         }
         renumbered
     }
 
-    fn replace_channels(&mut self, layer: usize, component: Component, names: Vec<Name>) {
-        let old = std::mem::take(&mut self.layers[layer].channels[component as usize]);
-        if !old.is_empty() {
-            let stale: HashSet<String> =
-                old.iter().flatten().map(|&index| format!("{}.wavelength", self.part.channels[index].name)).collect();
-            self.part.attributes.retain(|attribute| !stale.contains(attribute.name()));
-            self.remove_channels(old.into_iter().flatten());
+    /// Completes the changes that filled `obsolete`.
+    pub(crate) fn remove_obsolete(&mut self, obsolete: Obsolete) {
+        self.remove_band_attributes(&obsolete.attributes);
+        if !obsolete.channels.is_empty() {
+            self.remove_channels(obsolete.channels);
         }
-        let first = self.channels().len();
-        self.layers[layer].channels[component as usize] = (first..first + names.len()).map(Some).collect();
-        self.part.channels.extend(names.into_iter().map(|name| Channel::new(name, self.sample_type)));
     }
 
-    fn add_required_attributes(&mut self) -> Result<()> {
-        let defaults = [(key::VERSION, "1.0"), (key::UNITS, "W.m^-2.sr^-1"), (key::HANDEDNESS, "right")];
-        for (name, value) in defaults {
-            if self.requires(name) && self.attribute(name).is_none() {
-                self.part.set_attribute(Attribute::string(name, value)?)?;
-            }
+    /// Takes a component's channels out of their layer, along with the attributes in which Ocean keeps wavelengths.
+    fn detach_channels(&mut self, layer: usize, component: Component, obsolete: &mut Obsolete) {
+        let detached = std::mem::take(&mut self.layers.keeping_names()[layer].channels[component as usize]);
+        for index in detached.into_iter().flatten() {
+            obsolete.channels.push(index);
+            obsolete.attributes.insert(format!("{}.wavelength", self.part.channels[index].name));
         }
-        Ok(())
+    }
+
+    /// Adds a new channel for each of `names` as the next slots of a component.
+    fn append_slots(&mut self, layer: usize, component: Component, names: Vec<Name>) {
+        for name in names {
+            let channel = self.add_spectral_channel(name);
+            self.layers.keeping_names()[layer].channels[component as usize].push(Some(channel));
+        }
+    }
+
+    /// Appends a channel that the caller then puts in a layer, and returns its index.
+    fn add_spectral_channel(&mut self, name: Name) -> usize {
+        self.part.channels.push(Channel::new(name, self.sample_type));
+        self.is_spectral.push(true);
+        self.channels().len() - 1
     }
 }
 

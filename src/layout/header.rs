@@ -1,17 +1,24 @@
 //! The description of one part: its size, storage, channels and layers.
 
-use super::discover::{discover, views};
+use super::discover::discover;
+use super::filters::FilterIndex;
+use super::views::Views;
 use super::{Component, Layer};
 use crate::base::{Entry, Result, bail, error, list_some};
-use crate::meta::{Channel, Compression, LineOrder, Name, Part, SampleType, Tiles, Window};
+use crate::meta::{Channel, Compression, LineOrder, Name, NamedList, Part, SampleType, Tiles, Window};
 
 /// Everything about one part of a file but its pixels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Header {
     pub(crate) part: Part,
-    pub(super) layers: Vec<Layer>,
+    pub(super) layers: NamedList<Layer>,
     /// The type of the spectral and preview channels that are added from here on.
     pub(crate) sample_type: SampleType,
+    /// For each channel, whether it is in a spectral layer.
+    pub(super) is_spectral: Vec<bool>,
+    /// This and `filters` follow from the attributes. The methods that change attributes keep them current.
+    pub(super) views: Views,
+    pub(super) filters: FilterIndex,
 }
 
 /// What reading a header found wrong with it.
@@ -26,17 +33,20 @@ pub(crate) struct Findings {
 impl Header {
     /// An image with no channels yet, to be stored as float scan lines under ZIP.
     pub fn new(width: usize, height: usize) -> Result<Self> {
-        let part = Part::new(Window::new(0, 0, width, height)?)?;
-        Ok(Self { part, layers: Vec::new(), sample_type: SampleType::Float })
+        Ok(Self::from_part(Part::new(Window::new(0, 0, width, height)?)?).0)
     }
 
     /// Reads the layout out of a file's header.
     pub(crate) fn from_part(part: Part) -> (Self, Findings) {
-        let found = discover(&part);
+        let views = Views::of(&part);
+        let found = discover(&part, &views);
         let is_half = |index: usize| part.channels[index].sample_type == SampleType::Half;
         let is_half = !found.layers.is_empty() && found.layers.iter().flat_map(Layer::all_channels).all(is_half);
         let sample_type = if is_half { SampleType::Half } else { SampleType::Float };
-        let header = Self { part, layers: found.layers, sample_type };
+        let mut is_spectral = vec![false; part.channels.len()];
+        found.layers.iter().flat_map(Layer::all_channels).for_each(|index| is_spectral[index] = true);
+        let filters = FilterIndex::of(&part, &views);
+        let header = Self { part, layers: found.layers.into(), sample_type, is_spectral, views, filters };
         let mut departures = found.departures;
         departures.extend(header.attribute_departures());
         (header, Findings { departures, faults: found.faults })
@@ -120,13 +130,15 @@ impl Header {
         Ok(&self.layers[self.layer_index(name)?])
     }
 
-    pub(crate) fn layer_index(&self, name: Option<&str>) -> Result<usize> {
-        let named = |name: &str| self.layers.iter().position(|layer| layer.name() == name);
-        let found = match name {
+    fn find_layer(&self, name: Option<&str>) -> Option<usize> {
+        match name {
             None => (!self.layers.is_empty()).then_some(0),
-            Some(name) => named(name).or_else(|| named(self.without_default_view(name)?)),
-        };
-        found.ok_or_else(|| match name {
+            Some(name) => self.layers.position(name).or_else(|| self.layers.position(self.without_default_view(name)?)),
+        }
+    }
+
+    pub(crate) fn layer_index(&self, name: Option<&str>) -> Result<usize> {
+        self.find_layer(name).ok_or_else(|| match name {
             Some(name) if !self.layers.is_empty() => {
                 let names = list_some(self.layers.iter().map(|layer| format!("{:?}", layer.name())));
                 error!(NotFound, "there is no spectral layer {name:?}; the layers are {names}")
@@ -138,7 +150,7 @@ impl Header {
     /// The first of `headers` that has the layer or view `name`. With `None`: the first that has a
     /// main layer, or else the first that has any.
     pub(crate) fn find_part<'a>(headers: impl Iterator<Item = &'a Self> + Clone, name: Option<&str>) -> Result<usize> {
-        let having = |name| headers.clone().position(|header| header.layer_index(name).is_ok());
+        let having = |name| headers.clone().position(|header| header.find_layer(name).is_some());
         having(name.or(Some(""))).or_else(|| having(name)).ok_or_else(|| {
             let layers = list_some(headers.clone().flat_map(Self::layers).map(|layer| format!("{:?}", layer.name())));
             match name {
@@ -146,13 +158,6 @@ impl Header {
                 None => error!(NotSpectral, "there is no spectral layer"),
             }
         })
-    }
-
-    /// `name` less the view that unprefixed channels belong to, if it ends with that view.
-    fn without_default_view<'a>(&self, name: &'a str) -> Option<&'a str> {
-        let (rest, last) = super::names::split_last(name);
-        let default = self.part.string("view").or_else(|| Some(views(&self.part).first()?.to_string()))?;
-        (last == default).then_some(rest)
     }
 
     /// A layer that must hold `component`.
@@ -175,7 +180,7 @@ impl Header {
     }
 
     pub(crate) fn channel_index(&self, name: &str) -> Option<usize> {
-        self.channels().iter().position(|channel| channel.name() == name)
+        self.part.channels.position(name)
     }
 
     pub(crate) fn require_channel(&self, name: &str) -> Result<usize> {
@@ -185,36 +190,30 @@ impl Header {
 
     /// Whether the channel with that index is in a spectral layer.
     pub(crate) fn is_spectral(&self, channel: usize) -> bool {
-        self.layers.iter().flat_map(Layer::all_channels).any(|index| index == channel)
+        self.is_spectral[channel]
     }
 
     /// The indices of the channels that are in no spectral layer. Previews are among them.
     pub(crate) fn plain_channels(&self) -> Vec<usize> {
-        let mut is_plain = vec![true; self.channels().len()];
-        self.layers.iter().flat_map(Layer::all_channels).for_each(|index| is_plain[index] = false);
-        (0..is_plain.len()).filter(|&index| is_plain[index]).collect()
-    }
-
-    /// The indices of R, G and B of `layer`, if the part has all three.
-    pub(crate) fn preview_channels(&self, layer: &Layer) -> Option<[usize; 3]> {
-        let [red, green, blue] = layer.preview_names().map(|name| self.channel_index(&name));
-        Some([red?, green?, blue?])
+        (0..self.channels().len()).filter(|&index| !self.is_spectral[index]).collect()
     }
 
     /// The indices of every spectral and preview channel.
     pub(crate) fn color_channels(&self) -> Vec<usize> {
-        let previews = self.layers.iter().filter_map(|layer| self.preview_channels(layer)).flatten();
-        self.layers.iter().flat_map(Layer::all_channels).chain(previews).collect()
+        self.layers.iter().flat_map(Layer::all_channels).chain(self.all_preview_channels()).collect()
     }
 
     /// Adds a plain channel, or changes the type of any channel that is there.
     pub fn set_channel(&mut self, name: &str, sample_type: SampleType) -> Result<()> {
         match self.channel_index(name) {
-            Some(index) => self.part.channels[index].sample_type = sample_type,
-            None if super::names::parse(name, &views(&self.part)).is_some() => {
+            Some(index) => self.part.channels.keeping_names()[index].sample_type = sample_type,
+            None if super::names::parse(name, &self.views).is_some() => {
                 bail!(Argument, "{name} is the name of a spectral channel; those are added by setting a layer's bands")
             }
-            None => self.part.channels.push(Channel::new(Name::new(name)?, sample_type)),
+            None => {
+                self.part.channels.push(Channel::new(Name::new(name)?, sample_type));
+                self.is_spectral.push(false);
+            }
         }
         Ok(())
     }
@@ -225,7 +224,9 @@ impl Header {
             bail!(Argument, "spectra are stored as half or float; uint is for single channels");
         }
         self.sample_type = sample_type;
-        self.color_channels().into_iter().for_each(|index| self.part.channels[index].sample_type = sample_type);
+        for index in self.color_channels() {
+            self.part.channels.keeping_names()[index].sample_type = sample_type;
+        }
         Ok(())
     }
 }

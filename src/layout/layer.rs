@@ -1,7 +1,7 @@
 //! A spectral layer: the channels under one prefix, by meaning.
 
 use super::Bands;
-use crate::meta::Name;
+use crate::meta::{Name, Named};
 
 /// One array of samples per pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,6 +79,12 @@ pub struct Layer {
     pub(super) pairs_are_stored: bool,
 }
 
+impl Named for Layer {
+    fn name(&self) -> &str {
+        self.name.as_str()
+    }
+}
+
 impl Layer {
     pub(super) fn new(name: &str) -> Self {
         Self {
@@ -141,11 +147,6 @@ impl Layer {
     pub(crate) fn is_same(&self, other: &Self, component: Component) -> bool {
         self.bands(component) == other.bands(component)
             && (component != Component::Reradiation || self.pairs == other.pairs)
-    }
-
-    /// The names of the preview's channels.
-    pub(crate) fn preview_names(&self) -> [String; 3] {
-        ["R", "G", "B"].map(|color| super::names::prefixed(self.name(), color))
     }
 
     /// The layer, for a message.

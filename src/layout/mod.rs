@@ -6,6 +6,7 @@ mod attributes;
 mod bands;
 mod discover;
 mod edit;
+mod filters;
 mod header;
 mod layer;
 mod list;
@@ -13,6 +14,7 @@ mod names;
 mod pairs;
 mod response;
 mod spectrum;
+mod views;
 mod wavelength;
 
 pub use attributes::Handedness;

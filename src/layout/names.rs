@@ -2,6 +2,7 @@
 //!
 //! A name is read from its end, since a prefix may hold anything.
 
+use super::views::Views;
 use super::wavelength::scaled;
 use super::{Component, Wavelength};
 
@@ -113,23 +114,23 @@ fn parse_gate_edges(name: &str) -> Option<Meaning> {
 }
 
 /// The meaning of a channel's name, or `None` for a plain channel. `views` are the file's views.
-pub(super) fn parse(name: &str, views: &[&str]) -> Option<Meaning> {
+pub(super) fn parse(name: &str, views: &Views) -> Option<Meaning> {
     // The decimals of an upper edge, as in `360.00-375.67nm`, look like a wavelength of their own.
     parse_gate_edges(name).or_else(|| parse_band(name, views))
 }
 
-fn parse_band(name: &str, views: &[&str]) -> Option<Meaning> {
+fn parse_band(name: &str, views: &Views) -> Option<Meaning> {
     let (head, last, has_point) = take_wavelength(name)?;
     parse_head(head, last, has_point).or_else(|| {
         let (head, view) = split_last(head);
-        let meaning = parse_head(head, last, has_point).filter(|_| views.contains(&view))?;
+        let meaning = parse_head(head, last, has_point).filter(|_| views.contains(view))?;
         Some(Meaning { layer: prefixed(&meaning.layer, view), dialect: Some(Dialect::ViewInside), ..meaning })
     })
 }
 
 /// Whether `name` is that of a band or a pair. An attribute with such a name is a filter.
 pub(crate) fn is_band_name(name: &str) -> bool {
-    parse(name, &[]).is_some()
+    parse(name, &Views::default()).is_some()
 }
 
 /// Whether a name that [`parse`] refuses was surely meant as a band, like `S0.550` or `T.0nm`.
@@ -154,7 +155,7 @@ mod tests {
     type Fields = (String, Component, f64, Option<f64>, Option<Dialect>);
 
     fn read(name: &str) -> Option<Fields> {
-        let meaning = parse(name, &["left", "right"])?;
+        let meaning = parse(name, &Views::new(&["left", "right"]))?;
         Some((
             meaning.layer,
             meaning.component,

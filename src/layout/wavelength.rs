@@ -55,6 +55,9 @@ pub(crate) fn same_band(a: f64, b: f64) -> bool {
 }
 
 impl Wavelength {
+    /// The smallest positive double, which sorts before every other wavelength.
+    pub(super) const SHORTEST: Self = Self(f64::from_bits(1));
+
     pub(crate) fn new(nm: f64) -> Result<Self> {
         if !(nm.is_finite() && nm > 0.0) {
             bail!(Argument, "the wavelength {nm} nm is not positive and finite");

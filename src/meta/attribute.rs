@@ -1,6 +1,6 @@
 //! An attribute, kept as the bytes that a file holds, with typed ways in and out.
 
-use super::Name;
+use super::{Name, Named};
 use crate::base::{Result, alloc, bail, error};
 use std::sync::OnceLock;
 
@@ -59,6 +59,12 @@ pub struct Attribute {
 impl PartialEq for Attribute {
     fn eq(&self, other: &Self) -> bool {
         (&self.name, &self.type_name, self.bytes()) == (&other.name, &other.type_name, other.bytes())
+    }
+}
+
+impl Named for Attribute {
+    fn name(&self) -> &str {
+        self.name.as_str()
     }
 }
 

@@ -1,6 +1,6 @@
 //! One entry of a channel list.
 
-use super::Name;
+use super::{Name, Named};
 
 /// How a file stores the samples of a channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,12 @@ pub struct Channel {
     pub(crate) linear: bool,
     /// One sample is stored for every so many columns and rows.
     pub(crate) sampling: [usize; 2],
+}
+
+impl Named for Channel {
+    fn name(&self) -> &str {
+        self.name.as_str()
+    }
 }
 
 impl Channel {

@@ -3,6 +3,7 @@
 mod attribute;
 mod channel;
 mod name;
+mod named_list;
 mod part;
 mod storage;
 mod window;
@@ -10,6 +11,7 @@ mod window;
 pub use attribute::Attribute;
 pub use channel::{Channel, SampleType};
 pub(crate) use name::Name;
+pub(crate) use named_list::{Named, NamedList};
 pub(crate) use part::{Part, STRUCTURAL};
 pub use storage::{Compression, Levels, LineOrder, Tiles};
 pub(crate) use window::Rect;

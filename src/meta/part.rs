@@ -1,6 +1,6 @@
 //! The header of one part of an OpenEXR file.
 
-use super::{Attribute, Channel, Compression, Levels, LineOrder, SampleType, Tiles, Window};
+use super::{Attribute, Channel, Compression, Levels, LineOrder, NamedList, SampleType, Tiles, Window};
 use crate::base::{Result, bail, list_some};
 
 /// The attributes that [`Part`] holds as fields, and so never in its list.
@@ -21,8 +21,8 @@ pub(crate) struct Part {
     pub data_window: Window,
     pub display_window: Window,
     /// In any order. A file lists them, and stores their samples, sorted by name.
-    pub channels: Vec<Channel>,
-    pub attributes: Vec<Attribute>,
+    pub channels: NamedList<Channel>,
+    pub attributes: NamedList<Attribute>,
     pub compression: Compression,
     pub line_order: LineOrder,
     pub tiles: Option<Tiles>,
@@ -36,8 +36,8 @@ impl Part {
         Ok(Self {
             data_window: window,
             display_window: window,
-            channels: Vec::new(),
-            attributes: Self::required_attributes()?.into(),
+            channels: NamedList::default(),
+            attributes: Self::required_attributes()?.into_iter().collect(),
             compression: Compression::Zip,
             line_order: LineOrder::Increasing,
             tiles: None,
@@ -55,7 +55,7 @@ impl Part {
     }
 
     pub(crate) fn attribute(&self, name: &str) -> Option<&Attribute> {
-        self.attributes.iter().find(|attribute| attribute.name() == name)
+        self.attributes.named(name)
     }
 
     pub(crate) fn string(&self, name: &str) -> Option<String> {
@@ -81,10 +81,7 @@ impl Part {
             }
             _ => {}
         }
-        match self.attributes.iter_mut().find(|old| old.name() == name) {
-            Some(old) => *old = attribute,
-            None => self.attributes.push(attribute),
-        }
+        self.attributes.set(attribute);
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use crate::base::{Entry, Report, Result, Severity, bail, list_some};
 use crate::cli::spectra::Spectra;
 use crate::io::Reader;
 use crate::layout::{Component, key};
+use std::collections::{HashMap, VecDeque};
 
 /// The layers of every part, or of the part `only`.
 fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<Spectra<'_>>> {
@@ -22,7 +23,7 @@ fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<Spectra<'_>>> {
 ///
 /// Files that have one layer each are matched whatever its name.
 pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result<Vec<[Spectra<'_>; 2]>> {
-    let (tests, mut references) = (layers(readers[0], part)?, layers(readers[1], part)?);
+    let (tests, references) = (layers(readers[0], part)?, layers(readers[1], part)?);
     if let ([test], [reference]) = (&tests[..], &references[..]) {
         return Ok(vec![[*test, *reference]]);
     }
@@ -30,14 +31,18 @@ pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result
         let (file, label) = (spectra.reader.name(), spectra.layer.label());
         bail!(NotFound, "{label} of {file} has no counterpart in {}; choose a layer that both have", other.name())
     };
+    let mut unmatched: HashMap<&str, VecDeque<usize>> = HashMap::new();
+    for (index, reference) in references.iter().enumerate() {
+        unmatched.entry(reference.layer.name()).or_default().push_back(index);
+    }
     let mut matched = Vec::new();
     for test in tests {
-        match references.iter().position(|reference| reference.layer.name() == test.layer.name()) {
-            Some(index) => matched.push([test, references.remove(index)]),
+        match unmatched.get_mut(test.layer.name()).and_then(VecDeque::pop_front) {
+            Some(index) => matched.push([test, references[index]]),
             None => return alone(&test, readers[1]),
         }
     }
-    references.first().map_or(Ok(matched), |reference| alone(reference, readers[0]))
+    unmatched.into_values().flatten().min().map_or(Ok(matched), |index| alone(&references[index], readers[0]))
 }
 
 /// Refuses layers of different sizes or kinds, and warns of what makes a comparison doubtful.
@@ -72,8 +77,7 @@ pub(super) fn check_comparable(layers: &[Spectra<'_>; 2], report: &Report) -> Re
 
 /// Says what a part holds besides spectra and their previews, since that passes unseen.
 fn note_the_rest(Spectra { header, reader, .. }: &Spectra<'_>, report: &Report) {
-    let previews: Vec<usize> =
-        header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
+    let previews = header.all_preview_channels();
     let plain = header.plain_channels().into_iter().filter(|index| !previews.contains(index));
     let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();
     rest.extend((header.part.levels().len() > 1).then_some("the smaller levels"));

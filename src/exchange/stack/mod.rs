@@ -58,7 +58,7 @@ impl Plane {
 
 /// `part` with no channels and one level, stored so that no sample changes.
 fn emptied(part: &Part) -> Part {
-    let mut part = Part { channels: Vec::new(), ..part.clone() };
+    let mut part = Part { channels: Default::default(), ..part.clone() };
     if !part.compression.is_lossless() {
         part.compression = Compression::Zip;
     }

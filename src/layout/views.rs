@@ -1,0 +1,62 @@
+//! The views of a stereo or multi-view part, and the channels that hold each layer's RGB preview.
+
+use super::names::{prefixed, split_last};
+use super::{Header, Layer};
+use crate::meta::{Attribute, Part};
+use std::collections::BTreeSet;
+
+/// What the attribute `multiView` lists. The default is a part without views.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Views {
+    names: BTreeSet<String>,
+    /// The view that is listed first.
+    pub default: Option<String>,
+}
+
+impl Views {
+    pub(super) const ATTRIBUTE: &str = "multiView";
+
+    pub(super) fn new(names: &[&str]) -> Self {
+        let owned = || names.iter().map(|&name| name.to_owned());
+        Self { names: owned().collect(), default: owned().next() }
+    }
+
+    pub(super) fn of(part: &Part) -> Self {
+        Self::new(&part.attribute(Self::ATTRIBUTE).and_then(Attribute::as_strings).unwrap_or_default())
+    }
+
+    pub(super) fn contains(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+}
+
+impl Header {
+    /// If `name` ends with the view that channels without a prefix belong to, returns the rest of it.
+    pub(super) fn without_default_view<'a>(&self, name: &'a str) -> Option<&'a str> {
+        let (rest, last) = split_last(name);
+        let default = self.part.string("view").or_else(|| self.views.default.clone())?;
+        (last == default).then_some(rest)
+    }
+
+    /// The names that the channels of a layer's preview have, or would get.
+    ///
+    /// They take the layer's prefix, with one exception. `exrmultiview` puts the default view's name
+    /// into its spectral channels, but leaves its preview as plain `R`, `G` and `B`.
+    pub(crate) fn preview_names(&self, layer: &Layer) -> [String; 3] {
+        let [own, plain] = [layer.name(), ""].map(|prefix| ["R", "G", "B"].map(|color| prefixed(prefix, color)));
+        let has = |name: &String| self.channel_index(name).is_some();
+        let is_default_view = self.without_default_view(layer.name()) == Some("") && self.layers.named("").is_none();
+        if is_default_view && plain.iter().all(has) && !own.iter().any(has) { plain } else { own }
+    }
+
+    /// The indices of the red, green and blue of a layer's preview, if the part has all three.
+    pub(crate) fn preview_channels(&self, layer: &Layer) -> Option<[usize; 3]> {
+        let [red, green, blue] = self.preview_names(layer).map(|name| self.channel_index(&name));
+        Some([red?, green?, blue?])
+    }
+
+    /// The indices of the channels of every layer's preview.
+    pub(crate) fn all_preview_channels(&self) -> BTreeSet<usize> {
+        self.layers.iter().filter_map(|layer| self.preview_channels(layer)).flatten().collect()
+    }
+}
