@@ -149,6 +149,22 @@
 #define SXR_WRITE_SYNC 1024
 
 /**
+ * Color flag: takes a spectrum as linear from its first band center to its last, not as constant
+ * over each band's gate.
+ */
+#define SXR_COLOR_LINEAR 1048576
+
+/**
+ * Color flag: leaves reflected light as it is. The default scales it so that T = 1 gives Y = 1.
+ */
+#define SXR_COLOR_UNNORMALIZED 2097152
+
+/**
+ * Color flag: sets negative components to zero.
+ */
+#define SXR_COLOR_CLAMP_NEGATIVE 4194304
+
+/**
  * Stream flag: `read` may be called by several threads at once, as pread may.
  */
 #define SXR_STREAM_CONCURRENT 65536
@@ -172,22 +188,6 @@
  * Convert flag: makes them right-handed.
  */
 #define SXR_CONVERT_RIGHT_HANDED 536870912
-
-/**
- * Color flag: takes a spectrum as linear from its first band center to its last, not as constant
- * over each band's gate.
- */
-#define SXR_COLOR_LINEAR 1048576
-
-/**
- * Color flag: leaves reflected light as it is. The default scales it so that T = 1 gives Y = 1.
- */
-#define SXR_COLOR_UNNORMALIZED 2097152
-
-/**
- * Color flag: sets negative components to zero.
- */
-#define SXR_COLOR_CLAMP_NEGATIVE 4194304
 
 /**
  * Texture flag: takes the nearest texel. The default is bilinear.

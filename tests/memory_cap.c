@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { WIDTH = 500, HEIGHT = 96, BANDS = 16, SAMPLES = WIDTH * HEIGHT * BANDS, THREADS = 4 };
+enum { WIDTH = 500, HEIGHT = 96, BANDS = 16, SAMPLES = WIDTH * HEIGHT * BANDS, THREADS = 16 };
 
 static float film[SAMPLES];
 static double wavelengths[BANDS];
@@ -47,7 +47,8 @@ int main(int count, char **words) {
     /* Flat areas and noise take different encoders. */
     for (int index = 0; index < SAMPLES; ++index) film[index] = index < SAMPLES / 2 ? (float)(index / 9999) : (float)drand48();
     if (in_child(codec, 0, (rlim_t)1 << 30) != SXR_OK) return 1;
-    for (rlim_t room = 0; room < 48 << 20; room += 100000 + room / 24) {
+    /* The steps grow, so as to pass the sizes at which each further thread gets its 64 MiB arena from glibc. */
+    for (rlim_t room = 0; room < 1 << 30; room += 100000 + room / 24) {
         const int outcome = in_child(codec, strcmp(words[2], "load") == 0, room);
         if (printf("%d\n", outcome) < 0 || fflush(stdout)) return 1;
     }

@@ -57,7 +57,20 @@ impl Error {
 
     /// Puts `subject: ` before the message.
     pub(crate) fn about(self, subject: impl Display) -> Self {
-        Self::new(self.kind, format!("{subject}: {}", self.message))
+        self.prefixed(&subject)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn prefixed(self, subject: &dyn Display) -> Self {
+        Self::formatted(self.kind, format_args!("{subject}: {}", self.message))
+    }
+
+    /// What [`error!`] calls. It is out of line, so that each of the many places that can fail stays small.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn formatted(kind: ErrorKind, message: std::fmt::Arguments<'_>) -> Self {
+        Self::new(kind, std::fmt::format(message))
     }
 }
 
@@ -79,14 +92,17 @@ pub(crate) trait About<T> {
 
 impl<T, E: Into<Error>> About<T> for std::result::Result<T, E> {
     fn about(self, subject: impl Display) -> Result<T> {
-        self.map_err(|cause| cause.into().about(subject))
+        match self {
+            Ok(value) => Ok(value),
+            Err(cause) => Err(cause.into().prefixed(&subject)),
+        }
     }
 }
 
 /// Builds an [`Error`]: `error!(Corrupt, "chunk {index} is empty")`.
 macro_rules! error {
     ($kind:ident, $($message:tt)+) => {
-        $crate::base::Error::new($crate::base::ErrorKind::$kind, format!($($message)+))
+        $crate::base::Error::formatted($crate::base::ErrorKind::$kind, format_args!($($message)+))
     };
 }
 

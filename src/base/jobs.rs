@@ -1,43 +1,10 @@
-//! Runs numbered jobs on threads that end with the call.
+//! Runs numbered jobs on threads that end with the call, and decides how many threads that takes.
 
 use super::panics::{catch, lock};
-use super::{Error, Progress, Result, alloc};
-use std::collections::BTreeMap;
+use super::{Context, Error, Progress, Result, alloc};
+use std::collections::HashSet;
 use std::num::NonZero;
 use std::sync::{Condvar, Mutex, PoisonError};
-
-/// More threads than this only cost memory.
-const MAX_THREADS: usize = 1024;
-
-/// The threads that a request for `threads` means: zero is every available core.
-pub(crate) fn thread_count(threads: usize) -> usize {
-    match threads {
-        0 => std::thread::available_parallelism().map_or(1, NonZero::get),
-        _ => threads.min(MAX_THREADS),
-    }
-}
-
-/// The threads worth starting for `bytes` of samples: starting one costs as much as a small job.
-pub(crate) fn threads_for(threads: usize, bytes: u64) -> usize {
-    match usize::try_from(bytes >> 16).unwrap_or(usize::MAX) {
-        0 | 1 => 1,
-        worthwhile => thread_count(threads).min(worthwhile),
-    }
-}
-
-/// As [`threads_for`], for `count` chunks of at most `chunk_bytes`, and only as many as there is memory for.
-///
-/// One thread can check each allocation before it is made, but several would take what another has just checked.
-pub(crate) fn threads_for_chunks(threads: usize, count: usize, chunk_bytes: u64) -> usize {
-    /// A thread's buffers, its results that wait, and what the `exr` crate's codecs hold.
-    const COPIES: u64 = 12;
-    const STACK: u64 = 2 << 20;
-    let each = usize::try_from(chunk_bytes.saturating_mul(COPIES).saturating_add(STACK)).unwrap_or(usize::MAX);
-    match threads_for(threads, chunk_bytes.saturating_mul(count as u64)).min(count) {
-        0 | 1 => 1,
-        wanted => alloc::room_for(each, wanted).max(1),
-    }
-}
 
 /// Reusable things, such as each worker's buffers.
 #[derive(Default)]
@@ -53,23 +20,25 @@ impl<T: Default> Pool<T> {
     }
 }
 
-/// `count` jobs for at most `threads` threads, of which the caller's is one.
+/// A number of jobs, and the threads that will run them. The caller's thread is one of those.
 pub(crate) struct Jobs<'a> {
-    pub count: usize,
-    pub threads: usize,
-    pub progress: &'a Progress,
+    count: usize,
+    threads: usize,
+    progress: &'a Progress,
 }
 
-struct Queue<T> {
+/// What the threads of one run share.
+#[derive(Default)]
+struct Queue {
     started: usize,
     consumed: usize,
-    /// Results that wait for their turn.
-    ready: BTreeMap<usize, T>,
+    /// The jobs whose results wait for their turn.
+    ready: HashSet<usize>,
     /// The failure of the lowest job, so that the message does not depend on timing.
     failure: Option<(usize, Error)>,
 }
 
-impl<T> Queue<T> {
+impl Queue {
     fn fail(&mut self, job: usize, error: Error) {
         if self.failure.as_ref().is_none_or(|(earlier, _)| job < *earlier) {
             self.failure = Some((job, error));
@@ -77,14 +46,47 @@ impl<T> Queue<T> {
     }
 }
 
-impl Jobs<'_> {
+impl<'a> Jobs<'a> {
+    /// More threads than this only cost memory.
+    const MAX_THREADS: usize = 1024;
+    /// Starting a thread takes as long as working through this many bytes of samples.
+    const BYTES_WORTH_A_THREAD: u64 = 64 << 10;
+    /// How many copies of a job's samples a thread may hold: its buffers, its codec's, and results that wait.
+    const COPIES: u64 = 12;
+    /// A thread's stack, and the address space that glibc reserves when the thread first allocates.
+    const THREAD_BYTES: u64 =
+        (2 << 20) + if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { 0 };
+
+    /// The most threads that `context` allows.
+    pub(crate) fn max_threads(context: &Context) -> usize {
+        match context.threads {
+            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads => threads.min(Self::MAX_THREADS),
+        }
+    }
+
+    /// `count` jobs, each of which works on up to `job_bytes` of samples.
+    ///
+    /// They get the threads that are worth starting and that there is memory for. The memory is checked here and
+    /// for all of them together, because one thread could take what another has just found to be free.
+    pub(crate) fn new(context: &'a Context, count: usize, job_bytes: u64) -> Self {
+        let worthwhile = (job_bytes.saturating_mul(count as u64) / Self::BYTES_WORTH_A_THREAD).min(count as u64);
+        let wanted = if worthwhile > 1 { Self::max_threads(context).min(worthwhile as usize) } else { 1 };
+        let thread_bytes = job_bytes.saturating_mul(Self::COPIES).saturating_add(Self::THREAD_BYTES);
+        let threads = match wanted {
+            1 => 1,
+            _ => alloc::room_for(usize::try_from(thread_bytes).unwrap_or(usize::MAX), wanted).max(1),
+        };
+        Self { count, threads, progress: &context.progress }
+    }
+
     /// Runs `work` for every job, in any order. Each thread has one `S` from `states`.
     pub(crate) fn run<S: Default + Send>(
         &self,
         states: &Pool<S>,
         work: impl Fn(&mut S, usize) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.pipeline(usize::MAX, states, work, |()| Ok(()))
+        self.with_states(usize::MAX, states, &work, &|_| Ok(()))
     }
 
     /// Runs `produce` for every job, and `consume` on each result, one at a time and in order.
@@ -96,65 +98,82 @@ impl Jobs<'_> {
         produce: impl Fn(&mut S, usize) -> Result<T> + Sync,
         consume: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.pipeline(2 * self.threads, states, produce, consume)
+        let results: Vec<Mutex<Option<T>>> = (0..2 * self.threads).map(|_| Mutex::new(None)).collect();
+        let result = |job: usize| lock(&results[job % results.len()]);
+        let produce = |state: &mut S, job| produce(state, job).map(|product| *result(job) = Some(product));
+        let consume = |job| {
+            let product = result(job).take();
+            product.map_or(Ok(()), &consume)
+        };
+        self.with_states(results.len(), states, &produce, &consume)
     }
 
-    fn pipeline<S: Default + Send, T: Send>(
+    fn with_states<S: Default + Send>(
         &self,
         window: usize,
-        states: &Pool<S>,
-        produce: impl Fn(&mut S, usize) -> Result<T> + Sync,
-        consume: impl Fn(T) -> Result<()> + Sync,
+        pool: &Pool<S>,
+        produce: &(dyn Fn(&mut S, usize) -> Result<()> + Sync),
+        consume: &(dyn Fn(usize) -> Result<()> + Sync),
     ) -> Result<()> {
-        let queue = Mutex::new(Queue { started: 0, consumed: 0, ready: BTreeMap::new(), failure: None });
-        let moved = Condvar::new();
-        let worker = |progress: &Progress| {
-            let mut state = states.take();
-            loop {
-                let is_full =
-                    |queue: &mut Queue<T>| queue.failure.is_none() && queue.started - queue.consumed >= window;
-                let mut held = moved.wait_while(lock(&queue), is_full).unwrap_or_else(PoisonError::into_inner);
-                if held.failure.is_some() || held.started == self.count {
-                    break;
-                }
-                let (job, done) = (held.started, held.consumed);
-                held.started += 1;
-                drop(held);
-                let product = catch(|| {
-                    progress.tell(done as f64 / self.count as f64)?;
-                    produce(&mut state, job)
-                });
-                let mut held = lock(&queue);
-                match product {
-                    Ok(product) => drop(held.ready.insert(job, product)),
-                    Err(error) => held.fail(job, error),
-                }
-                // Taking the next result out keeps every other thread from consuming until it is done.
-                while let (next, None) = (held.consumed, &held.failure)
-                    && let Some(product) = held.ready.remove(&next)
-                {
-                    drop(held);
-                    let outcome = catch(|| consume(product));
-                    held = lock(&queue);
-                    held.consumed += 1;
-                    outcome.unwrap_or_else(|error| held.fail(next, error));
-                    moved.notify_all();
-                }
-                if held.failure.is_some() {
-                    moved.notify_all();
-                }
+        let states: Vec<Mutex<S>> = (0..self.threads).map(|_| Mutex::new(pool.take())).collect();
+        let outcome = self.schedule(window, &|thread, job| produce(&mut lock(&states[thread]), job), consume);
+        for state in states.into_iter().rev() {
+            pool.give(state.into_inner().unwrap_or_else(PoisonError::into_inner));
+        }
+        outcome
+    }
+
+    /// Calls `produce` with a thread's number and a job, and `consume` with each job in order. At most `window` jobs
+    /// are started and not yet consumed. This is not generic, so that it is compiled once.
+    fn schedule(
+        &self,
+        window: usize,
+        produce: &(dyn Fn(usize, usize) -> Result<()> + Sync),
+        consume: &(dyn Fn(usize) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let (queue, moved) = (Mutex::new(Queue::default()), Condvar::new());
+        let worker = |thread: usize, progress: &Progress| loop {
+            let is_full = |queue: &mut Queue| queue.failure.is_none() && queue.started - queue.consumed >= window;
+            let mut held = moved.wait_while(lock(&queue), is_full).unwrap_or_else(PoisonError::into_inner);
+            if held.failure.is_some() || held.started == self.count {
+                break;
             }
-            states.give(state);
+            let (job, done) = (held.started, held.consumed);
+            held.started += 1;
+            drop(held);
+            let outcome = catch(|| progress.tell(done as f64 / self.count as f64).and_then(|()| produce(thread, job)));
+            let mut held = lock(&queue);
+            match outcome {
+                Ok(()) => drop(held.ready.insert(job)),
+                Err(error) => held.fail(job, error),
+            }
+            // Taking the next result out keeps every other thread from consuming until it is done.
+            while let (next, None) = (held.consumed, &held.failure)
+                && held.ready.remove(&next)
+            {
+                drop(held);
+                let outcome = catch(|| consume(next));
+                held = lock(&queue);
+                held.consumed += 1;
+                outcome.unwrap_or_else(|error| held.fail(next, error));
+                moved.notify_all();
+            }
+            if held.failure.is_some() {
+                moved.notify_all();
+            }
         };
-        match self.threads.min(self.count) {
-            0 | 1 => worker(self.progress),
+        match self.threads {
+            1 => worker(0, self.progress),
             threads => std::thread::scope(|scope| {
+                let worker = &worker;
                 // A thread that cannot be started leaves its share to the others.
-                let start = |_| std::thread::Builder::new().spawn_scoped(scope, || worker(&Progress::default())).ok();
-                let helpers: Vec<_> = (1..threads).map_while(start).collect();
-                worker(self.progress);
+                let start = |thread| {
+                    std::thread::Builder::new().spawn_scoped(scope, move || worker(thread, &Progress::default())).ok()
+                };
+                let others: Vec<_> = (1..threads).map_while(start).collect();
+                worker(0, self.progress);
                 // The scope alone would not wait for a thread to leave this library's code.
-                helpers.into_iter().for_each(|helper| drop(helper.join()));
+                others.into_iter().for_each(|other| drop(other.join()));
             }),
         }
         match queue.into_inner().unwrap_or_else(PoisonError::into_inner).failure {
@@ -186,6 +205,14 @@ mod tests {
                 .unwrap();
             assert!(seen.into_inner().unwrap().into_iter().eq(0..500));
         }
+    }
+
+    #[test]
+    fn threads_are_bounded_by_the_request_the_work_and_the_memory() {
+        let threads =
+            |count, job_bytes| Jobs::new(&Context { threads: 8, ..Context::default() }, count, job_bytes).threads;
+        assert_eq!([threads(100, 1 << 20), threads(3, 1 << 20), threads(100, 2 << 10)], [8, 3, 3]);
+        assert_eq!([threads(0, 1 << 20), threads(100, 100), threads(100, 1 << 55)], [1, 1, 1]);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! What every other module stands on: errors, reports, limits, allocation and threads.
 
 pub(crate) mod alloc;
+mod context;
 mod error;
 pub(crate) mod jobs;
 mod limits;
@@ -8,6 +9,7 @@ pub(crate) mod panics;
 mod progress;
 mod report;
 
+pub(crate) use context::Context;
 pub(crate) use error::{About, bail, error};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;

@@ -1,6 +1,7 @@
 //! Turns panics into errors, and keeps them off the host's standard error.
 
-use super::{Result, error};
+use super::{Error, Result, error};
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
@@ -12,17 +13,36 @@ thread_local! {
 
 /// Runs `work`. A panic inside it becomes an error of the kind `Internal`.
 pub(crate) fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let (mut work, mut product) = (Some(work), None);
+    catch_dyn(&mut || work.take().map_or(Ok(()), |work| work().map(|made| product = Some(made))))?;
+    Ok(product.expect("work that succeeds has left its product"))
+}
+
+/// As [`catch`]. This one is not generic, so that it is compiled once.
+pub(crate) fn catch_dyn(work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
     let outer = CATCHING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     CATCHING.set(outer);
-    outcome.unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
-        Err(error!(Internal, "internal error: {text}"))
-    })
+    outcome.unwrap_or_else(|payload| Err(to_error(payload)))
 }
 
-/// Installs, once, a panic hook that is silent inside [`catch`] and chains to the old one elsewhere.
+/// The error for a panic that was caught.
+#[cold]
+pub(crate) fn to_error(payload: Box<dyn Any + Send>) -> Error {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    error!(Internal, "internal error: {}", text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown cause"))
+}
+
+/// Whether `file` holds code that runs in a texture look-up and that only the C API reaches.
+///
+/// A look-up catches its panics without setting [`CATCHING`], since the first use of thread-local storage may allocate.
+fn is_look_up_code(file: &str) -> bool {
+    let source = &file!()[..file!().len() - "base/panics.rs".len()];
+    let inside = file.strip_prefix(source).unwrap_or_default().replace('\\', "/");
+    ["ffi/", "shade/", "pixels/blend"].iter().any(|start| inside.starts_with(start))
+}
+
+/// Installs, once, a panic hook that is silent for the panics that we catch, and calls the old one for others.
 ///
 /// The C API and the command call this. The Rust API leaves the program's hook alone.
 pub(crate) fn silence() {
@@ -36,7 +56,8 @@ pub(crate) fn silence() {
     INSTALL.call_once(|| {
         PREVIOUS.get_or_init(panic::take_hook);
         panic::set_hook(Box::new(|info| {
-            if let Some(previous) = PREVIOUS.get().filter(|_| !CATCHING.get()) {
+            let is_caught = CATCHING.get() || info.location().is_some_and(|place| is_look_up_code(place.file()));
+            if let Some(previous) = PREVIOUS.get().filter(|_| !is_caught) {
                 previous(info);
             }
         }));
@@ -46,6 +67,11 @@ pub(crate) fn silence() {
 /// Locks `mutex`. A panic while it was held has been reported by [`catch`] already.
 pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+pub(crate) fn panic_as_a_host_would() {
+    panic!("in the host");
 }
 
 #[cfg(test)]

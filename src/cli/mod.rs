@@ -5,7 +5,6 @@ mod compare;
 mod options;
 mod picture;
 mod plot;
-mod spectra;
 mod terminal;
 
 use crate::base::{panics, steers_terminal};

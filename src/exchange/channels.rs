@@ -3,9 +3,9 @@
 //! The channels are renamed where they stand, so the file's pixels fit the new header as they are.
 
 use super::{Feed, ImportOptions, about_file, glob, names};
-use crate::base::{Progress, Report, Result, bail, list_some};
+use crate::base::{Context, Progress, Report, Result, bail, list_some};
 use crate::image::Frame;
-use crate::io::{ReadOptions, Reader, Region};
+use crate::io::{ReadOptions, ReadScratch, Reader, Region};
 use crate::layout::{Component, Header, Kind, is_band_name, name_of_band};
 use crate::meta::{Name, Part};
 use std::path::Path;
@@ -19,9 +19,9 @@ struct Channels {
 }
 
 impl Feed for Channels {
-    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress) -> Result<()> {
-        let options = ReadOptions { progress: progress.clone(), ..self.options.clone() };
-        frame.fill(&self.reader, &Region { part: self.part, ..*region }, &options)?;
+    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress, scratch: &ReadScratch) -> Result<()> {
+        let context = Context { progress: progress.clone(), ..self.options.context() };
+        frame.fill(&self.reader, &Region { part: self.part, ..*region }, &context, scratch)?;
         if let Some((component, scale)) = self.scaling {
             frame.samples_mut(0, component).iter_mut().for_each(|sample| *sample = (f64::from(*sample) * scale) as f32);
         }

@@ -4,7 +4,7 @@ use super::{Feed, ImportOptions, about_file, bfc, channels, check_replaceable, e
 use crate::base::{About, Progress, Report, Result, bail};
 use crate::container::MAGIC;
 use crate::image::{Frame, Image, Strips};
-use crate::io::{ReadOptions, Region, Target, WriteOptions, Writer};
+use crate::io::{ReadOptions, ReadScratch, Region, Target, WriteOptions, Writer};
 use crate::layout::{Bands, Component, Header, Kind, Spectrum};
 use crate::meta::Attribute;
 use std::path::Path;
@@ -55,16 +55,11 @@ impl Importer {
         check_replaceable(&target)?;
         let writer = Writer::create(target, &[&self.header], options)?;
         for level in self.header.part.levels() {
-            let mut kept = None::<Frame>;
-            for region in Strips::new(0, level, &[writer.file_header(0)], self.options.threads)?.regions() {
-                let frame = match kept.take().filter(|frame| frame.height() == region.height) {
-                    Some(frame) => frame,
-                    None => Frame::new(Arc::clone(&self.header), region.width, region.height, &self.options.limits)?,
-                };
-                let frame = kept.insert(frame);
-                self.feed.fill(&region, frame, &Progress::default())?;
-                frame.write(&writer, &self.header, &region)?;
-            }
+            let strips = Strips::new(&Region::whole(0, level), &[writer.file_header(0)], &self.options.context())?;
+            strips.for_each_frame(&self.header, &mut |strip, frame| {
+                self.feed.fill(&strip.region, frame, &Progress::default(), strip.scratch)?;
+                frame.write(&writer, &self.header, &strip.region)
+            })?;
         }
         self.feed.finish();
         writer.finish()
@@ -81,6 +76,7 @@ impl Importer {
                 &Region::whole(0, level),
                 frame,
                 &self.options.progress.step(done, share, part.pixel_count()),
+                &ReadScratch::default(),
             )?;
             done += share;
         }
@@ -93,7 +89,7 @@ impl Importer {
 struct Row(Vec<(Component, Vec<f64>)>);
 
 impl Feed for Row {
-    fn fill(&mut self, _: &Region, frame: &mut Frame, progress: &Progress) -> Result<()> {
+    fn fill(&mut self, _: &Region, frame: &mut Frame, progress: &Progress, _: &ReadScratch) -> Result<()> {
         for (component, values) in &self.0 {
             frame.samples_mut(0, *component).iter_mut().zip(values).for_each(|(sample, &value)| *sample = value as f32);
         }

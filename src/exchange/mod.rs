@@ -27,14 +27,14 @@ pub use unit::Unit;
 use crate::base::{About, Entry, Progress, Report, Result, bail};
 use crate::container::{MAGIC, open_file};
 use crate::image::Frame;
-use crate::io::{Region, Target};
+use crate::io::{ReadScratch, Region, Target};
 use std::io::Read;
 use std::path::Path;
 
 /// The pixels of a file that is being imported.
 trait Feed: Send {
     /// Fills `frame` with `region`, which is whole rows.
-    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress) -> Result<()>;
+    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress, scratch: &ReadScratch) -> Result<()>;
 
     /// Reports what only the pixels could show, once all are read.
     fn finish(&self) {}

@@ -8,11 +8,7 @@ use crate::meta::Attribute;
 use std::ffi::{c_char, c_void};
 use std::ptr::null;
 
-unsafe fn set(
-    header: *mut sxr_header,
-    name: *const c_char,
-    make: impl FnOnce(&str) -> Result<Attribute>,
-) -> sxr_status {
+unsafe fn set(header: *mut sxr_header, name: *const c_char, make: impl Fn(&str) -> Result<Attribute>) -> sxr_status {
     guard(|| {
         let attribute = make(text(name, "name")?)?;
         handle_mut(header, "header")?.set_attribute(attribute)

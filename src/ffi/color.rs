@@ -7,7 +7,10 @@ use super::buffer::{self, sxr_buffer};
 use super::constants::{Constant, component_in, constants, sxr_component, sxr_kind};
 use super::header::sxr_header;
 use super::image::sxr_image;
-use super::options::{self, read_options, sxr_read_options, sxr_region};
+use super::options::{
+    self, SXR_COLOR_CLAMP_NEGATIVE, SXR_COLOR_LINEAR, SXR_COLOR_UNNORMALIZED, read_options, sxr_read_options,
+    sxr_region,
+};
 use super::reader::sxr_reader;
 use super::report::sxr_report;
 use super::spectrum::sxr_spectrum;
@@ -55,14 +58,6 @@ constants!(Adaptation as sxr_adaptation:
     SXR_ADAPT_NONE => Self::None, SXR_ADAPT_D65 => Self::D65, SXR_ADAPT_ILLUMINANT => Self::Illuminant,
 );
 constants!(Observer as sxr_observer: SXR_OBSERVER_1931 => Self::Cie1931, SXR_OBSERVER_1964 => Self::Cie1964);
-
-/// Color flag: takes a spectrum as linear from its first band center to its last, not as constant
-/// over each band's gate.
-pub const SXR_COLOR_LINEAR: u32 = 0x100000;
-/// Color flag: leaves reflected light as it is. The default scales it so that T = 1 gives Y = 1.
-pub const SXR_COLOR_UNNORMALIZED: u32 = 0x200000;
-/// Color flag: sets negative components to zero.
-pub const SXR_COLOR_CLAMP_NEGATIVE: u32 = 0x400000;
 
 /// How spectra become colors. The default gives a generated preview's values, before EV.
 #[repr(C)]

@@ -1,7 +1,6 @@
 //! The option structs, and their checked forms.
 
 use super::arguments::{Growable, User, flags, growable, optional_handle};
-use super::color::{SXR_COLOR_CLAMP_NEGATIVE, SXR_COLOR_LINEAR, SXR_COLOR_UNNORMALIZED};
 use super::constants::{Constant, sxr_compression, sxr_effort, sxr_preview, sxr_type};
 use super::report::sxr_report;
 use crate::base::{Limits, Progress, Report, Result};
@@ -33,6 +32,14 @@ pub const SXR_WRITE_CLAMP: u32 = 0x100;
 pub const SXR_WRITE_SPARSE: u32 = 0x200;
 /// Write flag: waits for the file to reach the disk before it replaces its target.
 pub const SXR_WRITE_SYNC: u32 = 0x400;
+
+/// Color flag: takes a spectrum as linear from its first band center to its last, not as constant
+/// over each band's gate.
+pub const SXR_COLOR_LINEAR: u32 = 0x100000;
+/// Color flag: leaves reflected light as it is. The default scales it so that T = 1 gives Y = 1.
+pub const SXR_COLOR_UNNORMALIZED: u32 = 0x200000;
+/// Color flag: sets negative components to zero.
+pub const SXR_COLOR_CLAMP_NEGATIVE: u32 = 0x400000;
 
 /// Options for opening a file and for reading its pixels. The limits count at opening, and then
 /// hold for that reader; past one, a call gives SXR_ERROR_LIMIT.

@@ -1,7 +1,7 @@
 //! The guard around every entry point, and the message that it leaves behind.
 
 use super::float_mode::DefaultMode;
-use crate::base::{ErrorKind, Result, panics};
+use crate::base::{Error, ErrorKind, Result, panics};
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, c_char};
 
@@ -45,10 +45,21 @@ thread_local! {
 }
 
 /// Runs the body of an entry point. A failure or a panic becomes a status and this thread's message.
-pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> sxr_status {
+pub(super) fn guard(mut body: impl FnMut() -> Result<()>) -> sxr_status {
+    guard_dyn(&mut body)
+}
+
+/// As [`guard`]. This one is not generic, so that it is compiled once.
+#[inline(never)]
+fn guard_dyn(body: &mut dyn FnMut() -> Result<()>) -> sxr_status {
     let _mode = DefaultMode::enter();
     panics::silence();
-    let Err(error) = panics::catch(body) else { return SXR_OK };
+    panics::catch_dyn(body).map_or_else(record, |()| SXR_OK)
+}
+
+/// Keeps the message of `error` for sxr_last_error, and returns its status.
+#[cold]
+fn record(error: Error) -> sxr_status {
     let text = error.to_string().replace('\0', " ");
     let bytes = &text.as_bytes()[..text.floor_char_boundary(MESSAGE_BYTES - 1)];
     // SAFETY: the array is this thread's, and no Rust reference to it outlives this statement.
@@ -78,12 +89,13 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> sxr_status {
 pub(super) fn quick_guard(body: impl FnOnce() -> Result<()>) -> sxr_status {
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(body)) {
         Ok(Ok(())) => SXR_OK,
-        failure => guard(|| failure.unwrap_or_else(|payload| std::panic::resume_unwind(payload))),
+        Ok(Err(error)) => record(error),
+        Err(payload) => record(panics::to_error(payload)),
     }
 }
 
 /// [`guard`] for a function that returns a plain value, which is `fallback` on a failure.
-pub(super) fn value<T>(mut fallback: T, body: impl FnOnce() -> Result<T>) -> T {
+pub(super) fn value<T>(mut fallback: T, mut body: impl FnMut() -> Result<T>) -> T {
     guard(|| body().map(|found| fallback = found));
     fallback
 }
@@ -127,7 +139,7 @@ pub extern "C" fn sxr_status_name(status: sxr_status) -> *const c_char {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Progress;
+    use crate::base::Context;
     use crate::base::jobs::{Jobs, Pool};
     use std::process::Command;
     use std::sync::Barrier;
@@ -138,11 +150,13 @@ mod tests {
             both_threads.wait();
             panic!("inside a call")
         };
-        let jobs = Jobs { count: 2, threads: 2, progress: &Progress::default() };
+        let context = Context { threads: 2, ..Context::default() };
+        let jobs = Jobs::new(&context, 2, 1 << 20);
         assert_eq!(guard(|| jobs.run(&Pool::default(), work)), SXR_ERROR_INTERNAL);
         // SAFETY: the message ends in a NUL.
         assert_eq!(unsafe { CStr::from_ptr(sxr_last_error()) }, c"internal error: inside a call");
-        assert!(std::panic::catch_unwind(|| panic!("in the host")).is_err());
+        assert_eq!(quick_guard(|| panic!("inside a call")), SXR_ERROR_INTERNAL);
+        assert!(std::panic::catch_unwind(panics::panic_as_a_host_would).is_err());
     }
 
     #[test]

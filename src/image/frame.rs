@@ -1,70 +1,62 @@
-//! The samples of one header over some rectangle, in memory.
+//! Every channel of a part over some rectangle, in memory.
 
-use crate::base::{Limits, Result, alloc, bail};
-use crate::io::{Buffer, ReadOptions, Reader, Region, Slot, Writer};
+use super::block::zeroed;
+use super::edits::{Edits, PreviewState};
+use super::{BlockSlots, COLORED, LayerBlock, check_full_resolution};
+use crate::base::{About, Context, Limits, Report, Result, alloc};
+use crate::io::{Buffer, ReadScratch, Reader, Region, Slot, Writer};
 use crate::layout::{Component, Header, key};
 use crate::meta::SampleType;
-use crate::pixels::{Samples, advise_huge_pages};
-use std::collections::BTreeMap;
+use crate::pixels::Samples;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-/// What a layer's R, G and B planes are worth.
-#[derive(Clone, Copy, PartialEq)]
-enum PreviewState {
-    /// As a file had them, beside spectra that have not changed since.
-    Stored,
-    /// Never set, or outdated: a write generates new ones.
-    Stale,
-    /// The caller's own.
-    Supplied,
-}
-
-#[derive(Clone)]
-struct LayerPlanes {
-    /// By component, `[y][x][slot]`; empty for one that the layer lacks.
-    components: [Vec<f32>; 6],
-    preview: PreviewState,
-    /// Whether S1, S2 or S3 may have changed, and so needs the channels that the file lacked.
-    is_polarization_changed: bool,
-}
-
-/// Floats for every spectrum and plain channel of a header: a whole level, or a strip of one.
+/// A block of floats for each layer of a header, and a plane for each plain channel: a whole level, or a strip of one.
 pub(crate) struct Frame {
     header: Arc<Header>,
     width: usize,
     height: usize,
     /// In the order of the header's layers.
-    layers: Vec<LayerPlanes>,
+    blocks: Vec<LayerBlock<f32>>,
+    /// In the same order.
+    edits: Vec<Edits>,
     /// By channel index, `[y][x]`: the bits of floats, or integers for a uint channel. They are the
     /// plain channels, and an exact copy of each uint band for as long as that band is unchanged.
     planes: BTreeMap<usize, Vec<u32>>,
 }
 
-fn zeroed<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
-    let mut plane = alloc::zeroed(count)?;
-    advise_huge_pages(&mut plane);
-    Ok(plane)
-}
-
 impl Frame {
+    /// A frame of no pixels, to be given its size by [`Self::reshape`].
+    pub(crate) fn empty(header: Arc<Header>) -> Self {
+        Self { header, width: 0, height: 0, blocks: Vec::new(), edits: Vec::new(), planes: BTreeMap::new() }
+    }
+
     /// A frame of zeros, which may take at most `limits.max_decoded_bytes`.
     pub(crate) fn new(header: Arc<Header>, width: usize, height: usize, limits: &Limits) -> Result<Self> {
         limits.check_decoded_bytes(
             Self::pixel_bytes(&header).saturating_mul(width as u64).saturating_mul(height as u64),
         )?;
-        let mut frame = Self { header, width, height, layers: Vec::new(), planes: BTreeMap::new() };
+        let mut frame = Self { width, height, ..Self::empty(header) };
         for layer in frame.header.layers() {
-            let mut components: [Vec<f32>; 6] = Default::default();
-            for component in layer.components() {
-                components[component as usize] =
-                    zeroed(alloc::product(&[width, height, layer.slot_count(component)])?)?;
-            }
-            frame.layers.push(LayerPlanes { components, preview: PreviewState::Stale, is_polarization_changed: false });
+            let mut block = LayerBlock::default();
+            block.reshape(&BlockSlots::of(layer, &Component::ALL), [width, height], limits)?;
+            frame.blocks.push(block);
+            frame.edits.push(Edits::default());
         }
         for index in frame.header.plain_channels() {
             frame.planes.insert(index, zeroed(alloc::product(&[width, height])?)?);
         }
         Ok(frame)
+    }
+
+    /// Gives the frame this width and height. It keeps its memory if it has them already, and else becomes zeros.
+    pub(crate) fn reshape(&mut self, [width, height]: [usize; 2], limits: &Limits) -> Result<()> {
+        if [width, height] != [self.width, self.height] {
+            // The old samples are freed before the new ones are allocated.
+            *self = Self::empty(Arc::clone(&self.header));
+            *self = Self::new(Arc::clone(&self.header), width, height, limits)?;
+        }
+        Ok(())
     }
 
     /// The bytes that one pixel of `header` takes in a frame.
@@ -77,25 +69,20 @@ impl Frame {
     }
 
     /// Reads `region`, which is as large as the frame, from a part that has the frame's header.
-    pub(crate) fn fill(&mut self, reader: &Reader, region: &Region, options: &ReadOptions) -> Result<()> {
+    pub(crate) fn fill(
+        &mut self,
+        reader: &Reader,
+        region: &Region,
+        context: &Context,
+        scratch: &ReadScratch,
+    ) -> Result<()> {
         let channels = self.header.channels();
         let mut buffers = Vec::new();
-        for (layer, planes) in self.header.layers().iter().zip(&mut self.layers) {
-            (planes.preview, planes.is_polarization_changed) = (PreviewState::Stored, false);
-            for (component, plane) in
-                Component::ALL.into_iter().zip(&mut planes.components).filter(|plane| !plane.1.is_empty())
-            {
-                buffers.push(Buffer::resolved(Slot::all(layer, component), Samples::new_mut(plane)));
-            }
+        self.edits.fill(Edits::NONE);
+        for (layer, block) in self.header.layers().iter().zip(&mut self.blocks) {
+            check_full_resolution(&self.header, layer).about(reader.name())?;
+            buffers.extend(block.buffers_mut(BlockSlots::of(layer, &Component::ALL)));
             for index in layer.all_channels() {
-                if channels[index].is_subsampled() {
-                    bail!(
-                        Unsupported,
-                        "{}: the spectral channel {} is subsampled, which is not supported",
-                        reader.name(),
-                        channels[index].name
-                    );
-                }
                 if channels[index].sample_type == SampleType::Uint && !self.planes.contains_key(&index) {
                     self.planes.insert(index, zeroed(self.width * self.height)?);
                 }
@@ -108,7 +95,8 @@ impl Frame {
             };
             buffers.push(Buffer::resolved(vec![Slot::Channel(index)], samples));
         }
-        reader.read(region, &mut buffers, options)
+        // The only warning would be that uint bands are rounded to float, but their planes hold them exactly.
+        reader.read_with(region, &mut buffers, &Context { report: Report::default(), ..context.clone() }, scratch)
     }
 
     /// Writes the frame with its top-left corner at that of `region`.
@@ -117,17 +105,13 @@ impl Frame {
     /// storage, attributes, names and channels added at the end.
     pub(crate) fn write(&self, writer: &Writer, header: &Header, region: &Region) -> Result<()> {
         let mut buffers = Vec::new();
-        let mut stale = Vec::new();
-        for (layer, planes) in header.layers().iter().zip(&self.layers) {
-            for component in layer.components() {
-                let mut slots = Slot::all(layer, component);
-                slots
-                    .iter_mut()
-                    .filter(|slot| matches!(slot, Slot::Channel(index) if self.planes.contains_key(index)))
-                    .for_each(|slot| *slot = Slot::Unused);
-                buffers.push(Buffer::resolved(slots, Samples::new(&planes.components[component as usize])));
-            }
-            if planes.preview == PreviewState::Stale {
+        let mut stale = HashSet::new();
+        for ((layer, block), edits) in header.layers().iter().zip(&self.blocks).zip(&self.edits) {
+            let mut slots = BlockSlots::of(layer, &Component::ALL);
+            let has_plane = |slot: &&mut Slot| matches!(slot, Slot::Channel(index) if self.planes.contains_key(index));
+            slots.0.iter_mut().flatten().filter(has_plane).for_each(|slot| *slot = Slot::Unused);
+            buffers.extend(block.buffers(slots));
+            if edits.preview == PreviewState::Stale {
                 stale.extend(header.preview_channels(layer).into_iter().flatten());
             }
         }
@@ -144,7 +128,7 @@ impl Frame {
     /// The header to write the frame under: its own, with any Stokes channels that it now needs.
     pub(crate) fn header_to_write(&self) -> Result<Header> {
         let mut header = Header::clone(&self.header);
-        if self.layers.iter().any(|planes| planes.is_polarization_changed) {
+        if self.edits.iter().any(|edits| edits.polarization) {
             header.complete_stokes()?;
         }
         Ok(header)
@@ -164,21 +148,21 @@ impl Frame {
 
     /// `[y][x][slot]` of the layer with that index; empty if it lacks the component.
     pub(crate) fn samples(&self, layer: usize, component: Component) -> &[f32] {
-        &self.layers[layer].components[component as usize]
+        self.blocks[layer].samples(component)
     }
 
-    /// As [`Self::samples`]. Unless the component has no part in color, a stored preview is outdated from here on.
+    /// The spectra of the layer with that index.
+    pub(crate) fn block(&self, layer: usize) -> &LayerBlock<f32> {
+        &self.blocks[layer]
+    }
+
+    /// As [`Self::samples`]. Taking S0, T or re-radiation this way outdates a stored preview.
     pub(crate) fn samples_mut(&mut self, layer: usize, component: Component) -> &mut [f32] {
         for index in self.header.layers()[layer].channels(component).iter().flatten() {
             self.planes.remove(index);
         }
-        let planes = &mut self.layers[layer];
-        if Component::STOKES[1..].contains(&component) {
-            planes.is_polarization_changed = true;
-        } else if planes.preview == PreviewState::Stored {
-            planes.preview = PreviewState::Stale;
-        }
-        &mut planes.components[component as usize]
+        self.edits[layer].change(component);
+        self.blocks[layer].samples_mut(component)
     }
 
     /// `[y][x]` of the plain channel with that index: integers if it is uint, else the bits of
@@ -189,9 +173,9 @@ impl Frame {
 
     /// As [`Self::plane`]. A preview that is changed this way is the caller's from here on.
     pub(crate) fn plane_mut(&mut self, channel: usize) -> Option<&mut [u32]> {
-        for (layer, planes) in self.header.layers().iter().zip(&mut self.layers) {
+        for (layer, edits) in self.header.layers().iter().zip(&mut self.edits) {
             if self.header.preview_channels(layer).is_some_and(|preview| preview.contains(&channel)) {
-                planes.preview = PreviewState::Supplied;
+                edits.preview = PreviewState::Supplied;
             }
         }
         self.planes.get_mut(&channel).map(Vec::as_mut_slice)
@@ -205,31 +189,24 @@ impl Frame {
         let pipeline = [key::ILLUMINANT, key::EV].into_iter().chain(key::OBSERVER);
         let is_same_pipeline =
             pipeline.into_iter().all(|name| self.header.attribute(name) == old.header.attribute(name));
-        for (layer, planes) in self.header.layers().iter().zip(&mut self.layers) {
-            let mut olds = old.header.layers().iter().zip(&mut old.layers);
-            let Some((old_layer, old_planes)) = olds.find(|(found, _)| found.name() == layer.name()) else { continue };
-            let mut is_same_color = is_same_pipeline;
-            for component in Component::ALL {
-                if layer.is_same(old_layer, component) {
-                    std::mem::swap(
-                        &mut planes.components[component as usize],
-                        &mut old_planes.components[component as usize],
-                    );
-                    for (new, before) in layer.channels(component).iter().zip(old_layer.channels(component)) {
-                        let is_uint = |&new: &usize| self.header.channels()[new].sample_type == SampleType::Uint;
-                        self.planes
-                            .extend(new.filter(is_uint).zip(before.and_then(|before| old.planes.remove(&before))));
-                    }
-                } else {
-                    is_same_color &= Component::STOKES[1..].contains(&component);
+        let old_indices: HashMap<&str, usize> = old.header.layers().iter().map(|layer| layer.name()).zip(0..).collect();
+        for ((layer, block), edits) in self.header.layers().iter().zip(&mut self.blocks).zip(&mut self.edits) {
+            let Some(&old_index) = old_indices.get(layer.name()) else { continue };
+            let old_layer = &old.header.layers()[old_index];
+            *edits = old.edits[old_index];
+            if old.header.preview_channels(old_layer).is_none() {
+                edits.preview = PreviewState::Stale;
+            }
+            if !is_same_pipeline || COLORED.iter().any(|&component| !layer.is_same(old_layer, component)) {
+                edits.change_color();
+            }
+            for component in Component::ALL.into_iter().filter(|&component| layer.is_same(old_layer, component)) {
+                block.swap(&mut old.blocks[old_index], component);
+                for (new, before) in layer.channels(component).iter().zip(old_layer.channels(component)) {
+                    let is_uint = |&new: &usize| self.header.channels()[new].sample_type == SampleType::Uint;
+                    self.planes.extend(new.filter(is_uint).zip(before.and_then(|before| old.planes.remove(&before))));
                 }
             }
-            planes.is_polarization_changed = old_planes.is_polarization_changed;
-            planes.preview = match old_planes.preview {
-                _ if old.header.preview_channels(old_layer).is_none() => PreviewState::Stale,
-                PreviewState::Stored if !is_same_color => PreviewState::Stale,
-                state => state,
-            };
         }
         let is_uint = |header: &Header, index: usize| header.channels()[index].sample_type == SampleType::Uint;
         let old_names: BTreeMap<&str, usize> =

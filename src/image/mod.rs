@@ -1,14 +1,24 @@
 //! Images in memory: whole files, and strips of files that are larger.
 
+mod block;
 mod color;
+mod computed;
+mod edits;
 mod frame;
-mod paint;
+mod layer_reader;
 mod polarization;
 pub(crate) mod resample;
 pub(crate) mod stokes;
 mod strips;
 mod whole;
 
+pub(crate) use block::{BlockSlots, LayerBlock};
 pub(crate) use frame::Frame;
-pub(crate) use strips::Strips;
+pub(crate) use layer_reader::{LayerReader, check_full_resolution};
+pub(crate) use strips::{Strip, Strips};
 pub use whole::{Image, Plain};
+
+use crate::layout::Component;
+
+/// The components that a color is made from.
+pub(crate) const COLORED: [Component; 3] = [Component::S0, Component::T, Component::Reradiation];

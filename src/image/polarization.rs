@@ -1,6 +1,6 @@
 //! The polarization of whole images: measured, turned, or put in the other handedness.
 
-use super::paint::Easel;
+use super::computed::ComputedOutput;
 use super::stokes::{self, Measure, Rotation};
 use super::{Frame, Image};
 use crate::base::{Report, Result, bail};
@@ -85,14 +85,14 @@ impl Image {
     ) -> Result<()> {
         let ((frame, rect), index) = (self.frame_of(region)?, self.layer_index(region.part, layer, Component::S1)?);
         let bands = frame.header().layers()[index].slot_count(Component::S0);
-        let (easel, stokes) =
-            (Easel::new(values, rect, bands)?, Component::STOKES.map(|part| frame.samples(index, part)));
-        easel.paint(0..rect.height, [reading.threads, 4 * bands], &reading.progress, |x, y, values| {
+        let (output, stokes) =
+            (ComputedOutput::new(values, rect, bands)?, Component::STOKES.map(|part| frame.samples(index, part)));
+        output.fill(0..rect.height, 4 * bands, &reading.context(), &|x, y, values| {
             for (sample, value) in (((rect.y + y) * frame.width() + rect.x + x) * bands..).zip(values) {
                 *value = measure.of(stokes.map(|samples| samples[sample])).into();
             }
         })?;
-        easel.finish(&reading.report);
+        output.finish(&reading.report);
         Ok(())
     }
 }

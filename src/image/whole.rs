@@ -2,9 +2,9 @@
 
 use super::Frame;
 use crate::base::{About, Error, Limits, Result, alloc, bail, error};
-use crate::io::{Mode, Origin, ReadOptions, Reader, Region, Target, WriteOptions, Writer, check_part};
+use crate::io::{Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Target, WriteOptions, Writer, check_part};
 use crate::layout::{Component, Header};
-use crate::meta::SampleType;
+use crate::meta::{Rect, SampleType};
 use std::sync::Arc;
 
 struct Part {
@@ -18,7 +18,7 @@ struct Part {
 }
 
 impl Part {
-    /// The chunks to write in the place of the frames, if they will do.
+    /// The stored chunks, if a save with `options` copies them instead of encoding the frames.
     fn chunks_for(&self, options: &WriteOptions) -> Option<&[Vec<u8>]> {
         self.chunks.as_deref().filter(|_| self.frames.is_err() || !options.changes(&self.header))
     }
@@ -79,6 +79,7 @@ impl Image {
         reader.limits().check_decoded_bytes(total).about(reader.name())?;
 
         let (mut parts, mut done, mut held) = (Vec::new(), 0, total);
+        let (context, scratch) = (reader.context(options), ReadScratch::default());
         for (part, header) in headers.iter().enumerate() {
             let header = Arc::new(header.clone());
             if let Err(reason) = reader.check_decodable(part) {
@@ -90,8 +91,7 @@ impl Image {
             let mut frames = blank_frames(&header, reader.limits()).about(reader.name())?;
             for (frame, level) in frames.iter_mut().zip(header.part.levels()) {
                 let share = (frame.width() * frame.height()) as u64 * Frame::pixel_bytes(&header);
-                let progress = options.progress.step(done, share, total);
-                frame.fill(reader, &Region::whole(part, level), &ReadOptions { progress, ..options.clone() })?;
+                frame.fill(reader, &Region::whole(part, level), &context.step(done, share, total), &scratch)?;
                 done += share;
             }
             let keeps_chunks = header.part.degrades() && !reader.is_incomplete();
@@ -194,10 +194,10 @@ impl Image {
     ) -> Result<()> {
         header.check_writable()?;
         let header = Arc::new(header);
-        let old = self.frames_mut(part)?;
+        let old = self.frames(part)?;
         let mut frames = blank_frames(&header, &unlimited())?;
         old.iter().zip(&mut frames).try_for_each(|(old, frame)| convert(old, frame))?;
-        old.iter_mut().zip(&mut frames).for_each(|(old, frame)| frame.adopt(old));
+        self.frames_mut(part)?.iter_mut().zip(&mut frames).for_each(|(old, frame)| frame.adopt(old));
         (self.parts[part].header, self.parts[part].frames) = (header, Ok(frames));
         Ok(())
     }
@@ -206,6 +206,15 @@ impl Image {
     pub(crate) fn frames(&self, part: usize) -> Result<&[Frame]> {
         check_part(part, self.parts.len())?;
         self.parts[part].frames.as_deref().map_err(Error::clone)
+    }
+
+    /// The frame that holds `region`, and where in it.
+    pub(crate) fn frame_of(&self, region: &Region) -> Result<(&Frame, Rect)> {
+        let part = &self.header(region.part)?.part;
+        let rect = region.rect(part)?;
+        let mut levels = self.frames(region.part)?.iter().zip(part.levels());
+        let found = levels.find(|(_, level)| *level == region.level);
+        Ok((found.ok_or_else(|| error!(NotFound, "there is no level {:?}", region.level))?.0, rect))
     }
 
     pub(crate) fn frames_mut(&mut self, part: usize) -> Result<&mut [Frame]> {
@@ -276,4 +285,27 @@ impl Plain for f32 {
 
 impl Plain for u32 {
     const IS_UINT: bool = true;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::{Bands, Kind};
+    use crate::meta::Compression;
+
+    #[test]
+    fn a_refused_header_leaves_the_stored_chunks_of_a_lossy_part() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, mut header) = (folder.path().join("lossy.exr"), Header::new(16, 16).unwrap());
+        header.set_sample_type(SampleType::Half).unwrap();
+        header.set_bands("", Kind::Emissive, &Bands::new(&[500.0]).unwrap()).unwrap();
+        header.set_compression(Compression::B44).unwrap();
+        Image::new(&header).unwrap().save(&path, &WriteOptions::default()).unwrap();
+        let mut image = Image::load(&path, &ReadOptions::default()).unwrap();
+        let mut deep = image.header(0).unwrap().clone();
+        deep.part.deep = true;
+        assert!(image.set_header(0, &deep).is_err());
+        assert!(image.rebuild(0, header, |_, _| bail!(Memory, "no room")).is_err());
+        assert!(image.parts[0].chunks.is_some());
+    }
 }

@@ -21,7 +21,7 @@ enum Content {
     Component(Option<String>, Component, Option<Vec<usize>>),
     Matrix(Option<String>, PairOrder),
     Channels(Vec<String>),
-    /// The library's own memory, which passes through whatever the file holds.
+    /// The library's own memory, whose slots are already matched with the file's channels.
     Resolved(Vec<Slot>),
 }
 
@@ -83,7 +83,7 @@ impl<'a> Buffer<'a> {
         Self { weights: Some(weights), ..self }
     }
 
-    /// Whether the samples came from a file or go back to one, and not from or to a caller.
+    /// Whether the samples are the library's own, as in a rewrite, and not a caller's.
     pub(super) fn is_verbatim(&self) -> bool {
         matches!(self.content, Content::Resolved(_))
     }

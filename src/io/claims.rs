@@ -100,3 +100,56 @@ impl Claims {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::meta::{Levels, Part, Tiles, Window};
+
+    /// Six by four pixels in tiles of four by four.
+    fn grid(levels: Levels) -> Grid {
+        let mut part = Part::new(Window::new(0, 0, 6, 4).unwrap()).unwrap();
+        part.tiles = Some(Tiles { levels, ..Tiles::new(4, 4) });
+        Grid::new(&part).unwrap()
+    }
+
+    fn rect(x: usize, y: usize, width: usize, height: usize) -> Rect {
+        Rect { x, y, width, height }
+    }
+
+    #[test]
+    fn the_pieces_of_a_chunk_share_one_buffer_and_a_whole_chunk_needs_none() {
+        let grid = grid(Levels::One);
+        let mut claims = Claims::new(&grid).unwrap();
+        let mut claim = |index, region| claims.claim(&grid, index, region).unwrap();
+        assert!(claim(1, rect(3, 0, 3, 4)).is_none());
+        let (right, left) = (claim(0, rect(3, 0, 3, 4)).unwrap(), claim(0, rect(0, 0, 3, 4)).unwrap());
+        assert!(Arc::ptr_eq(&left, &right));
+        assert_eq!(left.lock().unwrap().missing_pixels, 16);
+        assert!(claims.check_complete(&grid).is_ok() && claims.partial.is_empty());
+    }
+
+    #[test]
+    fn a_pixel_is_claimed_once() {
+        let grid = grid(Levels::One);
+        let mut claims = Claims::new(&grid).unwrap();
+        claims.claim(&grid, 0, rect(1, 1, 2, 2)).unwrap();
+        claims.claim(&grid, 1, rect(4, 0, 2, 4)).unwrap();
+        for (x, y) in (0..6).flat_map(|x| (0..4).map(move |y| (x, y))) {
+            let is_taken = x >= 4 || ((1..3).contains(&x) && (1..3).contains(&y));
+            assert_eq!(claims.check(&grid, [x / 4].into_iter(), rect(x, y, 1, 1)).is_err(), is_taken, "({x}, {y})");
+        }
+    }
+
+    #[test]
+    fn missing_pixels_are_counted_and_the_first_is_named() {
+        let grid = grid(Levels::Mip);
+        let mut claims = Claims::new(&grid).unwrap();
+        let message = |claims: &Claims| claims.check_complete(&grid).unwrap_err().to_string();
+        claims.claim(&grid, 0, rect(0, 0, 6, 4)).unwrap();
+        claims.claim(&grid, 1, rect(0, 0, 6, 3)).unwrap();
+        assert_eq!(message(&claims), "9 pixels are missing, the first at (4, 3)");
+        claims.claim(&grid, 1, rect(0, 3, 6, 1)).unwrap();
+        assert_eq!(message(&claims), "7 pixels are missing, the first at (0, 0) of level [1, 1]");
+    }
+}

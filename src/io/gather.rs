@@ -1,9 +1,9 @@
 //! From a caller's buffers into an uncompressed chunk: divide, convert, and add up the preview
 //! while the samples are in cache.
 
-use super::lane::Lane;
 use super::plan::PartPlan;
-use super::store::Cursor;
+use super::source_buffer::SourceBuffer;
+use super::store::SpanWriter;
 use super::tally::Tally;
 use super::{Buffer, Slot, WriteOptions, spans};
 use crate::base::{About, Result, bail, list_some};
@@ -20,7 +20,7 @@ pub(super) struct Gather<'a> {
     tally: &'a Tally,
     /// The pixels that the buffers hold.
     region: Rect,
-    lanes: Vec<Lane<'a>>,
+    sources: Vec<SourceBuffer<'a>>,
     /// Re-radiation channels that no buffer holds.
     zeros: Vec<usize>,
     /// The R, G and B channels of each preview that is generated.
@@ -49,17 +49,17 @@ impl<'a> Gather<'a> {
         tally: &'a Tally,
     ) -> Result<Self> {
         let (file, channels) = (&plan.file, plan.file.channels());
-        let (mut lanes, mut is_given) = (Vec::new(), vec![false; channels.len()]);
+        let (mut sources, mut is_given) = (Vec::new(), vec![false; channels.len()]);
         for (number, buffer) in buffers.iter().enumerate() {
-            let lane = Lane::new(plan, region, buffer, options).about(format_args!("buffer {number}"))?;
-            for slot in &lane.slots {
+            let source = SourceBuffer::new(plan, region, buffer, options).about(format_args!("buffer {number}"))?;
+            for slot in &source.slots {
                 if let Slot::Channel(index) = *slot
                     && std::mem::replace(&mut is_given[index], true)
                 {
                     bail!(Argument, "buffer {number}: channel {} is given twice", channels[index].name);
                 }
             }
-            lanes.push(lane);
+            sources.push(source);
         }
 
         let mut zeros = Vec::new();
@@ -85,7 +85,7 @@ impl<'a> Gather<'a> {
             plan,
             tally,
             region,
-            lanes,
+            sources,
             zeros,
             generated,
             contributions,
@@ -101,59 +101,64 @@ impl<'a> Gather<'a> {
         self.plan.layout.each_line(chunk, wanted, line, |y, line| {
             for span in spans(wanted, y) {
                 colors.iter_mut().flatten().for_each(|row| row[..span.len].fill(0.0));
-                let mut cursor = Cursor { plan: self.plan, span, left: chunk.x, line, raw, colors };
-                for lane in &self.lanes {
-                    match lane.is_narrow() {
-                        true => self.take_narrow(lane, &mut cursor, rows)?,
-                        false => self.take_wide(lane, &mut cursor, wide_rows)?,
+                let mut writer = SpanWriter { plan: self.plan, span, left: chunk.x, line, raw, colors };
+                for source in &self.sources {
+                    match source.is_narrow() {
+                        true => self.store_floats(source, &mut writer, rows)?,
+                        false => self.store_doubles(source, &mut writer, wide_rows)?,
                     }
                 }
                 for &index in &self.zeros {
-                    cursor.store(index, &mut [0.0; SPAN][..span.len]);
+                    writer.store(index, &mut [0.0; SPAN][..span.len]);
                 }
-                self.store_previews(&mut cursor);
+                self.store_previews(&mut writer);
             }
             Ok(())
         })
     }
 
-    /// Half and float memory.
-    fn take_narrow(&self, lane: &Lane<'a>, cursor: &mut Cursor<'_>, rows: &mut Vec<Row>) -> Result<()> {
-        lane.each_channel(cursor.span, self.region, rows, View::gather, |index, values| {
-            self.add_to_preview(index, values, cursor);
+    /// Stores a span from memory of halves or floats.
+    fn store_floats(&self, source: &SourceBuffer<'a>, writer: &mut SpanWriter<'_>, rows: &mut Vec<Row>) -> Result<()> {
+        source.each_channel(writer.span, self.region, rows, View::gather, |index, values| {
+            self.add_to_preview(index, values, writer);
             self.round(index, values);
-            let loss = cursor.store(index, values);
-            self.count(loss, index, lane, cursor.span)
+            let loss = writer.store(index, values);
+            self.count(loss, index, source, writer.span)
         })
     }
 
-    /// Double and uint memory, rounded once.
-    fn take_wide(&self, lane: &Lane<'a>, cursor: &mut Cursor<'_>, rows: &mut Vec<WideRow>) -> Result<()> {
-        let narrow = &mut [0.0; SPAN][..cursor.span.len];
-        lane.each_channel(cursor.span, self.region, rows, View::gather_wide, |index, wide| {
+    /// Stores a span from memory of doubles or integers, so that each sample is rounded only once.
+    fn store_doubles(
+        &self,
+        source: &SourceBuffer<'a>,
+        writer: &mut SpanWriter<'_>,
+        rows: &mut Vec<WideRow>,
+    ) -> Result<()> {
+        let narrow = &mut [0.0; SPAN][..writer.span.len];
+        source.each_channel(writer.span, self.region, rows, View::gather_wide, |index, wide| {
             let sample_type = self.plan.file.channels()[index].sample_type;
             let rounds_again = sample_type == SampleType::Half || self.precision(index).is_some();
             let too_large = narrow_doubles(wide, rounds_again, narrow);
-            if sample_type == SampleType::Float && lane.memory_type() == MemoryType::Uint {
+            if sample_type == SampleType::Float && source.memory_type() == MemoryType::Uint {
                 let pairs = wide.iter().zip(&*narrow);
                 self.tally.count_rounded(pairs.filter(|&(&wide, &narrow)| wide != f64::from(narrow)).count());
             }
-            self.add_to_preview(index, narrow, cursor);
+            self.add_to_preview(index, narrow, writer);
             self.round(index, narrow);
             let loss = match sample_type {
-                SampleType::Uint => cursor.store_integers(index, wide),
-                _ => Some(cursor.store(index, narrow))
+                SampleType::Uint => writer.store_integers(index, wide),
+                _ => Some(writer.store(index, narrow))
                     .filter(|loss| loss.misfits >= too_large.misfits)
                     .unwrap_or(too_large),
             };
             let first = loss.first.map(|(column, _)| (column, wide[column]));
-            self.count(Loss { first, ..loss }, index, lane, cursor.span)
+            self.count(Loss { first, ..loss }, index, source, writer.span)
         })
     }
 
-    fn add_to_preview(&self, index: usize, values: &[f32], cursor: &mut Cursor<'_>) {
+    fn add_to_preview(&self, index: usize, values: &[f32], writer: &mut SpanWriter<'_>) {
         if let Some((preview, weights)) = self.contributions[index] {
-            accumulate(values, weights, &mut cursor.colors[preview]);
+            accumulate(values, weights, &mut writer.colors[preview]);
         }
     }
 
@@ -170,12 +175,12 @@ impl<'a> Gather<'a> {
     }
 
     #[inline]
-    fn count(&self, loss: Loss, index: usize, lane: &Lane<'_>, span: Span) -> Result<()> {
+    fn count(&self, loss: Loss, index: usize, source: &SourceBuffer<'_>, span: Span) -> Result<()> {
         if loss == Loss::default() {
             return Ok(());
         }
         let (channel, storage) = (&self.plan.file.channels()[index], self.plan.storage[index]);
-        if storage.is_preview && lane.is_verbatim {
+        if storage.is_preview && source.is_verbatim {
             self.tally.count_preview(loss);
             return Ok(());
         }
@@ -184,18 +189,18 @@ impl<'a> Gather<'a> {
         self.tally.count(loss, channel, span, into)
     }
 
-    fn store_previews(&self, cursor: &mut Cursor<'_>) {
+    fn store_previews(&self, writer: &mut SpanWriter<'_>) {
         for (preview, channels) in self.generated.iter().enumerate() {
             for (color, &index) in channels.iter().enumerate() {
-                let mut row = cursor.colors[preview][color];
-                let values = &mut row[..cursor.span.len];
+                let mut row = writer.colors[preview][color];
+                let values = &mut row[..writer.span.len];
                 if self.clamp_negative {
                     values.iter_mut().for_each(|value| *value = if *value < 0.0 { 0.0 } else { *value });
                 }
                 if let Some(precision) = self.plan.storage[index].precision {
                     round_mantissas(values, precision);
                 }
-                self.tally.count_preview(cursor.store(index, values));
+                self.tally.count_preview(writer.store(index, values));
             }
         }
     }

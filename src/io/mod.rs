@@ -5,13 +5,15 @@
 mod buffer;
 mod claims;
 mod gather;
-mod lane;
 mod options;
 mod place;
 mod plan;
+#[cfg(test)]
+mod plan_tests;
 mod reader;
 mod save;
 mod scatter;
+mod source_buffer;
 mod store;
 mod tally;
 mod writer;
@@ -22,6 +24,7 @@ pub(crate) use options::check_part;
 pub use options::{Preview, ReadOptions, Region, WriteOptions};
 pub use place::{Origin, Target};
 pub(crate) use plan::Mode;
+pub(crate) use reader::ReadScratch;
 pub use reader::Reader;
 pub use save::{save, save_spectra};
 pub use writer::Writer;

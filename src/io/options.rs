@@ -1,6 +1,6 @@
 //! What a caller may choose about a read or a write.
 
-use crate::base::{Error, Limits, Progress, Report, Result, bail};
+use crate::base::{Context, Error, Limits, Progress, Report, Result, bail};
 use crate::container::codec::Effort;
 use crate::layout::Header;
 use crate::meta::{Compression, Part, Rect, SampleType};
@@ -27,6 +27,13 @@ pub struct ReadOptions {
     pub header_only: bool,
     /// At opening: bounds what the file may ask for, then and later.
     pub limits: Limits,
+}
+
+impl ReadOptions {
+    pub(crate) fn context(&self) -> Context {
+        let Self { threads, limits, clamp, report, progress, .. } = self.clone();
+        Context { threads, limits, clamp, report, progress }
+    }
 }
 
 /// Where the RGB preview of each layer comes from.
@@ -79,6 +86,11 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
+    pub(crate) fn context(&self) -> Context {
+        let Self { threads, clamp, report, progress, .. } = self.clone();
+        Context { threads, clamp, report, progress, limits: Limits::default() }
+    }
+
     /// Whether they ask for any change to the stored pixels of a part.
     pub(crate) fn changes(&self, header: &Header) -> bool {
         let changes_spectra = (self.sample_type, self.mantissa_bits, self.preview) != (None, 0, Preview::Auto);
@@ -119,6 +131,11 @@ impl Region {
     /// All of one level.
     pub fn whole(part: usize, level: [usize; 2]) -> Self {
         Self { part, level, ..Self::default() }
+    }
+
+    /// The rectangle `rect` of the same part and level.
+    pub(crate) fn with_rect(&self, Rect { x, y, width, height }: Rect) -> Self {
+        Self { x, y, width, height, ..*self }
     }
 
     /// The pixels meant, which must lie in `part`.

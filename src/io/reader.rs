@@ -3,8 +3,8 @@
 use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
-use crate::base::jobs::{Jobs, Pool, threads_for_chunks};
-use crate::base::{About, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
+use crate::base::jobs::{Jobs, Pool};
+use crate::base::{About, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
 use crate::container::codec::{self, Codec};
 use crate::container::{Grid, Input, RawLayout, Tables};
 use crate::layout::{Findings, Header};
@@ -26,6 +26,10 @@ struct Worker {
     scatter: scatter::Scratch,
 }
 
+/// The buffers that reads decode into, one set for each thread. A caller that reads many times keeps one.
+#[derive(Default)]
+pub(crate) struct ReadScratch(Pool<Worker>);
+
 /// An open file. One reader serves any number of threads at once.
 pub struct Reader {
     name: String,
@@ -36,7 +40,6 @@ pub struct Reader {
     decoders: Vec<OnceLock<Result<(Codec, RawLayout)>>>,
     is_incomplete: bool,
     limits: Limits,
-    workers: Pool<Worker>,
 }
 
 impl Reader {
@@ -56,16 +59,7 @@ impl Reader {
         let (input, parts) = origin.open().and_then(|source| Input::open(source, limits)).about(&origin)?;
         let (headers, findings): (Vec<_>, Vec<_>) = parts.into_iter().map(Header::from_part).unzip();
         let decoders = headers.iter().map(|_| OnceLock::new()).collect();
-        Ok(Self {
-            name: origin.to_string(),
-            input,
-            headers,
-            findings,
-            decoders,
-            is_incomplete: false,
-            limits: *limits,
-            workers: Pool::default(),
-        })
+        Ok(Self { name: origin.to_string(), input, headers, findings, decoders, is_incomplete: false, limits: *limits })
     }
 
     pub(crate) fn check_layout(&self, options: &ReadOptions) -> Result<()> {
@@ -142,6 +136,11 @@ impl Reader {
 
     pub(crate) fn limits(&self) -> &Limits {
         &self.limits
+    }
+
+    /// The context of a call on this file, whose limits are those that it was opened with.
+    pub(crate) fn context(&self, options: &ReadOptions) -> Context {
+        Context { limits: self.limits, ..options.context() }
     }
 
     pub(crate) fn grid(&self, part: usize) -> &Grid {
@@ -232,31 +231,41 @@ impl Reader {
 
     /// Fills `buffers` with the pixels of `region`, decoding only the chunks that it touches.
     pub fn read(&self, region: &Region, buffers: &mut [Buffer<'_>], options: &ReadOptions) -> Result<()> {
-        let header = self.header(region.part)?;
-        self.read_part(header, region, buffers, options).about(&self.name)
+        self.read_with(region, buffers, &self.context(options), &ReadScratch::default())
     }
 
-    fn read_part(
+    /// As [`Self::read`]. It decodes into the caller's `scratch`.
+    pub(crate) fn read_with(
         &self,
-        header: &Header,
         region: &Region,
         buffers: &mut [Buffer<'_>],
-        options: &ReadOptions,
+        context: &Context,
+        scratch: &ReadScratch,
+    ) -> Result<()> {
+        self.header(region.part)?;
+        self.read_chunks(region, buffers, context, scratch).about(&self.name)
+    }
+
+    fn read_chunks(
+        &self,
+        region: &Region,
+        buffers: &mut [Buffer<'_>],
+        context: &Context,
+        scratch: &ReadScratch,
     ) -> Result<()> {
         self.check_tables()?;
-        let (part, rect) = (region.part, region.rect(&header.part)?);
+        let (part, header) = (region.part, &self.headers[region.part]);
+        let rect = region.rect(&header.part)?;
         let ((_, layout), grid) = (self.decoder(part)?, self.grid(part));
         if buffers.is_empty() {
             bail!(Argument, "there is no buffer to read into");
         }
-        let tally = Tally::new(options.clamp);
-        let scatter = Scatter::new(header, layout, rect, buffers, &options.report, &tally)?;
+        let tally = Tally::new(context.clamp);
+        let scatter = Scatter::new(header, layout, rect, buffers, &context.report, &tally)?;
         let touched = grid.touched(region.level, rect);
         // Sizes that cannot be right are not worth asking memory for. The first chunk will say what is wrong.
-        let wanted = if self.check_plausible(part).is_ok() { options.threads } else { 1 };
-        let threads = threads_for_chunks(wanted, touched.count(), layout.size(grid.rect(touched.largest())));
-        let jobs = Jobs { count: touched.count(), threads, progress: &options.progress };
-        jobs.run(&self.workers, |worker, nth| {
+        let chunk_bytes = self.check_plausible(part).map_or(0, |()| layout.size(grid.rect(touched.largest())));
+        Jobs::new(context, touched.count(), chunk_bytes).run(&scratch.0, |worker, nth| {
             let index = touched.get(nth);
             let chunk = grid.rect(index);
             let Worker { decoding, scatter: rows } = worker;
@@ -265,7 +274,7 @@ impl Reader {
                 raw.map_err(|cause| cause.about(format_args!("{}chunk {index} ({chunk})", self.part_prefix(part))))?;
             scatter.spread(chunk, raw, rows)
         })?;
-        tally.report(&options.report);
+        tally.report(&context.report);
         Ok(())
     }
 

@@ -7,13 +7,13 @@ use crate::container::{Line, RawLayout};
 use crate::layout::{Component, Header};
 use crate::meta::{Channel, Rect, SampleType};
 use crate::pixels::convert::{narrow_doubles, narrow_to_halves, narrow_to_integers, widen_halves};
-use crate::pixels::{Canvas, GROUP, MemoryType, Patch, Row, SPAN, Span};
+use crate::pixels::{Canvas, GROUP, HalfRow, MemoryType, Patch, Row, SPAN, Span, WideRow};
 use std::collections::HashSet;
 
-struct Lane {
+/// One of the buffers that are filled.
+struct TargetBuffer {
     memory_type: MemoryType,
     slots: Vec<Slot>,
-    is_verbatim: bool,
 }
 
 /// Everything about one read that does not change from chunk to chunk.
@@ -24,7 +24,7 @@ pub(super) struct Scatter<'a> {
     /// The pixels that the buffers hold.
     region: Rect,
     canvas: Canvas<'a>,
-    lanes: Vec<Lane>,
+    targets: Vec<TargetBuffer>,
 }
 
 /// One worker's rows.
@@ -32,10 +32,11 @@ pub(super) struct Scatter<'a> {
 pub(super) struct Scratch {
     line: Line,
     rows: Vec<Row>,
+    half_rows: Vec<HalfRow>,
 }
 
 /// One span of one line of a chunk.
-struct Cursor<'a> {
+struct ChunkSpan<'a> {
     /// In the pixels of the level.
     span: Span,
     /// The chunk's first column.
@@ -53,84 +54,95 @@ impl<'a> Scatter<'a> {
         report: &Report,
         tally: &'a Tally,
     ) -> Result<Self> {
-        let (mut canvas, mut lanes) = (Canvas::default(), Vec::new());
+        let (mut canvas, mut targets) = (Canvas::default(), Vec::new());
         for (number, buffer) in buffers.iter_mut().enumerate() {
             let slots = buffer.slots(header).about(format_args!("buffer {number}"))?;
             if buffer.weights.is_some() {
                 bail!(Argument, "buffer {number}: weights are for writing");
             }
             warn_of_pairs_left_out(header, buffer, &slots, report);
-            let (memory_type, is_verbatim) = (buffer.samples.memory_type, buffer.is_verbatim());
+            let memory_type = buffer.samples.memory_type;
             canvas
                 .add(&mut buffer.samples, [region.width, region.height, slots.len()])
                 .about(format_args!("buffer {number}"))?;
-            lanes.push(Lane { memory_type, slots, is_verbatim });
+            targets.push(TargetBuffer { memory_type, slots });
         }
-        Ok(Self { channels: header.channels(), layout, tally, region, canvas, lanes })
+        Ok(Self { channels: header.channels(), layout, tally, region, canvas, targets })
     }
 
     /// Copies the pixels of the region that lie in `chunk` out of its `raw` bytes; zeros if it has none.
     pub(super) fn spread(&self, chunk: Rect, raw: Option<&[u8]>, scratch: &mut Scratch) -> Result<()> {
-        let Scratch { line, rows } = scratch;
+        let Scratch { line, rows, half_rows } = scratch;
         rows.resize(GROUP, [0.0; SPAN]);
+        half_rows.resize(GROUP, [[0; 2]; SPAN]);
         let wanted = chunk.intersection(&self.region);
         let mut patch = self.canvas.patch(Rect { x: wanted.x - self.region.x, y: wanted.y - self.region.y, ..wanted });
         self.layout.each_line(chunk, wanted, line, |y, line| {
             for span in spans(wanted, y) {
-                let cursor = Cursor { span, left: chunk.x, stored: raw.map(|raw| (line, raw)) };
-                (0..self.lanes.len()).try_for_each(|lane| self.give(lane, &cursor, &mut patch, rows))?;
+                let at = ChunkSpan { span, left: chunk.x, stored: raw.map(|raw| (line, raw)) };
+                for (view, target) in self.targets.iter().enumerate() {
+                    match target.memory_type {
+                        MemoryType::Float => self.fill_floats(view, &at, &mut patch, rows),
+                        MemoryType::Half => self.fill_halves(view, &at, &mut patch, half_rows)?,
+                        MemoryType::Double | MemoryType::Uint => self.fill_wide(view, &at, &mut patch)?,
+                    }
+                }
             }
             Ok(())
         })
     }
 
-    fn give(&self, view: usize, cursor: &Cursor<'_>, patch: &mut Patch<'_>, rows: &mut [Row]) -> Result<()> {
-        let lane = &self.lanes[view];
-        let span = Span { x: cursor.span.x - self.region.x, y: cursor.span.y - self.region.y, ..cursor.span };
-        if lane.memory_type == MemoryType::Float {
-            for (first, slots) in (0..).step_by(GROUP).zip(lane.slots.chunks(GROUP)) {
-                slots
-                    .iter()
-                    .zip(rows.iter_mut())
-                    .for_each(|(&slot, row)| self.load(slot, lane, cursor, &mut row[..span.len]));
-                patch.scatter(view, span, first, &rows[..slots.len()]);
-            }
-            return Ok(());
+    /// Where `at` lies in the buffers.
+    fn in_buffers(&self, at: &ChunkSpan<'_>) -> Span {
+        Span { x: at.span.x - self.region.x, y: at.span.y - self.region.y, ..at.span }
+    }
+
+    fn fill_floats(&self, view: usize, at: &ChunkSpan<'_>, patch: &mut Patch<'_>, rows: &mut [Row]) {
+        for (first, slots) in (0..).step_by(GROUP).zip(self.targets[view].slots.chunks(GROUP)) {
+            slots.iter().zip(&mut *rows).for_each(|(&slot, row)| self.load(slot, at, &mut row[..at.span.len]));
+            patch.scatter(view, self.in_buffers(at), first, &rows[..slots.len()]);
         }
-        let (narrow, mut wide) = (&mut rows[0][..span.len], [0.0; SPAN]);
-        let wide = &mut wide[..span.len];
-        for (number, &slot) in lane.slots.iter().enumerate() {
-            let is_uint = self.channel(slot).is_some_and(|channel| channel.sample_type == SampleType::Uint);
-            if is_uint {
-                self.load_integers(slot, cursor, wide);
-                narrow_doubles(wide, true, narrow);
-            } else {
-                self.load(slot, lane, cursor, narrow);
-                if lane.memory_type != MemoryType::Half {
-                    wide.iter_mut().zip(&*narrow).for_each(|(wide, &value)| *wide = value.into());
+    }
+
+    fn fill_halves(&self, view: usize, at: &ChunkSpan<'_>, patch: &mut Patch<'_>, rows: &mut [HalfRow]) -> Result<()> {
+        for (first, slots) in (0..).step_by(GROUP).zip(self.targets[view].slots.chunks(GROUP)) {
+            for (&slot, row) in slots.iter().zip(&mut *rows) {
+                let row = &mut row[..at.span.len];
+                match self.bytes(slot, at) {
+                    None => row.fill([0; 2]),
+                    Some((channel, bytes)) if channel.sample_type == SampleType::Half => {
+                        row.as_flattened_mut()[..bytes.len()].copy_from_slice(bytes);
+                        space_out(row, channel, at);
+                    }
+                    Some((channel, _)) => {
+                        let floats = &mut [0.0; SPAN][..row.len()];
+                        if channel.sample_type == SampleType::Uint {
+                            narrow_doubles(&self.load_wide(slot, at)[..row.len()], true, floats);
+                        } else {
+                            self.load(slot, at, floats);
+                        }
+                        self.tally.count(narrow_to_halves(floats, row), channel, at.span, "half")?;
+                    }
                 }
             }
-            let loss = match lane.memory_type {
-                MemoryType::Half => {
-                    let mut halves = [[0; 2]; SPAN];
-                    let loss = narrow_to_halves(narrow, &mut halves);
-                    patch.store(view, span, number, &halves.map(u16::from_le_bytes));
-                    loss
-                }
-                MemoryType::Uint => {
-                    let mut integers = [0; SPAN];
-                    let loss = narrow_to_integers(wide, &mut integers);
-                    patch.store(view, span, number, &integers);
-                    loss
-                }
-                MemoryType::Double | MemoryType::Float => {
-                    patch.store(view, span, number, wide);
-                    continue;
-                }
-            };
-            if let Some(channel) = self.channel(slot) {
-                self.tally.count(loss, channel, cursor.span, lane.memory_type.name())?;
+            patch.scatter(view, self.in_buffers(at), first, &rows[..slots.len()]);
+        }
+        Ok(())
+    }
+
+    /// Fills a buffer of doubles or of integers.
+    fn fill_wide(&self, view: usize, at: &ChunkSpan<'_>, patch: &mut Patch<'_>) -> Result<()> {
+        let (target, span) = (&self.targets[view], self.in_buffers(at));
+        for (number, &slot) in target.slots.iter().enumerate() {
+            let wide = self.load_wide(slot, at);
+            if target.memory_type == MemoryType::Double {
+                patch.store(view, span, number, &wide);
+                continue;
             }
+            let mut integers = [0; SPAN];
+            let loss = narrow_to_integers(&wide[..span.len], &mut integers);
+            patch.store(view, span, number, &integers);
+            self.channel(slot).map_or(Ok(()), |channel| self.tally.count(loss, channel, at.span, "uint"))?;
         }
         Ok(())
     }
@@ -141,20 +153,20 @@ impl<'a> Scatter<'a> {
 
     /// The channel of `slot` and the bytes of its samples in the span, if the chunk has any.
     #[inline]
-    fn bytes<'r>(&self, slot: Slot, cursor: &Cursor<'r>) -> Option<(&Channel, &'r [u8])> {
-        let (Slot::Channel(index), Some((line, raw))) = (slot, cursor.stored) else { return None };
+    fn bytes<'r>(&self, slot: Slot, at: &ChunkSpan<'r>) -> Option<(&Channel, &'r [u8])> {
+        let (Slot::Channel(index), Some((line, raw))) = (slot, at.stored) else { return None };
         let channel = &self.channels[index];
-        let columns = [0, cursor.span.len].map(|column| match channel.sampling[0] {
-            1 => cursor.span.x - cursor.left + column,
-            across => (cursor.span.x - cursor.left + column).div_ceil(across),
+        let columns = [0, at.span.len].map(|column| match channel.sampling[0] {
+            1 => at.span.x - at.left + column,
+            across => (at.span.x - at.left + column).div_ceil(across),
         });
         let (row, bytes) = (line.row(index)?, channel.sample_type.bytes());
         Some((channel, &raw[row + columns[0] * bytes..row + columns[1] * bytes]))
     }
 
     #[inline]
-    fn load(&self, slot: Slot, lane: &Lane, cursor: &Cursor<'_>, out: &mut [f32]) {
-        let Some((channel, bytes)) = self.bytes(slot, cursor) else { return out.fill(0.0) };
+    fn load(&self, slot: Slot, at: &ChunkSpan<'_>, out: &mut [f32]) {
+        let Some((channel, bytes)) = self.bytes(slot, at) else { return out.fill(0.0) };
         let words = bytes.as_chunks::<4>().0.iter();
         match channel.sample_type {
             SampleType::Half => widen_halves(bytes.as_chunks().0, out),
@@ -162,28 +174,35 @@ impl<'a> Scatter<'a> {
             SampleType::Uint => {
                 let integers = words.map(|&word| u32::from_le_bytes(word));
                 out.iter_mut().zip(integers.clone()).for_each(|(value, integer)| *value = integer as f32);
-                if !lane.is_verbatim {
-                    self.tally.count_rounded(
-                        integers.filter(|&integer| f64::from(integer as f32) != f64::from(integer)).count(),
-                    );
-                }
+                let rounded = integers.filter(|&integer| f64::from(integer as f32) != f64::from(integer));
+                self.tally.count_rounded(rounded.count());
             }
         }
-        space_out(out, channel, cursor);
+        space_out(out, channel, at);
     }
 
-    fn load_integers(&self, slot: Slot, cursor: &Cursor<'_>, out: &mut [f64]) {
-        let Some((channel, bytes)) = self.bytes(slot, cursor) else { return out.fill(0.0) };
-        out.iter_mut().zip(bytes.as_chunks().0).for_each(|(value, &word)| *value = u32::from_le_bytes(word).into());
-        space_out(out, channel, cursor);
+    /// The samples of `slot` as doubles, which hold those of any type exactly.
+    fn load_wide(&self, slot: Slot, at: &ChunkSpan<'_>) -> WideRow {
+        let (mut wide, mut floats) = ([0.0; SPAN], [0.0; SPAN]);
+        match self.bytes(slot, at) {
+            Some((channel, bytes)) if channel.sample_type == SampleType::Uint => {
+                wide.iter_mut().zip(bytes.as_chunks().0).for_each(|(to, &word)| *to = u32::from_le_bytes(word).into());
+                space_out(&mut wide[..at.span.len], channel, at);
+            }
+            _ => {
+                self.load(slot, at, &mut floats[..at.span.len]);
+                wide = floats.map(f64::from);
+            }
+        }
+        wide
     }
 }
 
 /// Moves the samples of a subsampled channel from the start of `values` to their columns, with zeros between.
 #[inline]
-fn space_out<T: Copy + Default>(values: &mut [T], channel: &Channel, cursor: &Cursor<'_>) {
+fn space_out<T: Copy + Default>(values: &mut [T], channel: &Channel, at: &ChunkSpan<'_>) {
     if let across @ 2.. = channel.sampling[0] {
-        let start = cursor.span.x - cursor.left;
+        let start = at.span.x - at.left;
         for column in (0..values.len()).rev() {
             let is_stored = (start + column).is_multiple_of(across);
             values[column] =

@@ -6,8 +6,8 @@ use crate::meta::SampleType;
 use crate::pixels::convert::{Loss, narrow_to_halves, narrow_to_integers};
 use crate::pixels::{Row, SPAN, Span};
 
-/// One span of one line of a chunk.
-pub(super) struct Cursor<'a> {
+/// Writes the samples of one span of one line into a chunk.
+pub(super) struct SpanWriter<'a> {
     pub plan: &'a PartPlan,
     /// In the pixels of the level.
     pub span: Span,
@@ -18,7 +18,7 @@ pub(super) struct Cursor<'a> {
     pub colors: &'a mut [[Row; 3]],
 }
 
-impl Cursor<'_> {
+impl SpanWriter<'_> {
     /// Puts a span of one channel into the chunk, clamping what does not fit.
     #[inline]
     pub(super) fn store(&mut self, index: usize, values: &mut [f32]) -> Loss {

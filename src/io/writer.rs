@@ -5,9 +5,9 @@ use super::gather::{self, Gather};
 use super::plan::{Mode, PartPlan};
 use super::tally::Tally;
 use super::{Buffer, Region, Target, WriteOptions, check_part};
-use crate::base::jobs::{Jobs, Pool, threads_for_chunks};
+use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::{catch, lock};
-use crate::base::{About, Error, Result, alloc, bail};
+use crate::base::{About, Context, Error, Result, alloc, bail};
 use crate::container::codec::{self, Codec};
 use crate::container::{Chunk, Output};
 use crate::layout::Header;
@@ -21,7 +21,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 struct Worker {
     /// An uncompressed chunk, after [`Chunk::HEADROOM`].
     raw: Vec<u8>,
-    /// A compressed one. It is apart, since a buffer that has been shortened is costly to lengthen.
+    /// A compressed chunk. It has a buffer of its own, because growing a vector again would fill it with zeros.
     packed: Vec<u8>,
     gather: gather::Scratch,
     codec: codec::Scratch,
@@ -36,7 +36,7 @@ pub struct Writer {
     options: WriteOptions,
     parts: Vec<(PartPlan, Mutex<Claims>)>,
     output: Mutex<Output>,
-    /// Set when a call fails after it has taken pixels, which the file then lacks for good.
+    /// Set when a call fails after it has taken pixels, which can then never be written.
     failure: OnceLock<Error>,
     tally: Tally,
     /// The pixels of all parts and levels, and how many of them are written.
@@ -104,9 +104,8 @@ impl Writer {
                 unfinished.extend(claims.claim(&plan.grid, index, rect)?.map(|chunk| (index, chunk)));
             }
             drop(claims);
-            let progress = self.progress(rect);
+            let context = self.context(rect);
             let chunk_bytes = plan.layout.size(plan.grid.rect(touched.largest()));
-            let threads = threads_for_chunks(self.options.threads, touched.count(), chunk_bytes);
             let produce = |worker: &mut Worker, nth| {
                 let index = touched.get(nth);
                 match fill(plan, &gather, index, rect, unfinished.get(&index).map(|chunk| &**chunk), worker)? {
@@ -116,14 +115,14 @@ impl Writer {
             };
             let consume =
                 |chunk: Option<Chunk>| chunk.map_or(Ok(()), |chunk| lock(&self.output).add(chunk, &self.buffers));
-            Jobs { count: touched.count(), threads, progress: &progress }.run_ordered(&self.workers, produce, consume)
+            Jobs::new(&context, touched.count(), chunk_bytes).run_ordered(&self.workers, produce, consume)
         })
     }
 
-    /// The share of the file's progress that `rect` makes.
-    fn progress(&self, rect: Rect) -> crate::base::Progress {
+    /// The context for writing `rect`, whose progress is its share of the file's.
+    fn context(&self, rect: Rect) -> Context {
         let (all, written) = &self.pixels;
-        self.options.progress.step(written.fetch_add(rect.area() as u64, Relaxed), rect.area() as u64, *all)
+        self.options.context().step(written.fetch_add(rect.area() as u64, Relaxed), rect.area() as u64, *all)
     }
 
     /// Turns the worker's raw bytes into a chunk.
@@ -150,7 +149,7 @@ impl Writer {
             let mut buffer = self.buffers.take();
             chunk_buffer(&mut buffer, Chunk::HEADROOM + body.len())?[Chunk::HEADROOM..].copy_from_slice(body);
             lock(&self.output).add(Chunk { part, index, buffer, length: body.len() }, &self.buffers)?;
-            self.progress(rect).tell(1.0)
+            self.context(rect).progress.tell(1.0)
         };
         self.or_fail(copy).about(&self.name)
     }

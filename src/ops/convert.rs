@@ -1,9 +1,9 @@
 //! Rewrites a file, a strip at a time. What no option changes is kept.
 
-use crate::base::{About, Result, bail};
+use crate::base::{About, Context, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
-use crate::io::{Mode, ReadOptions, Reader, Target, WriteOptions, Writer};
+use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Bands, Handedness, Header};
 use crate::meta::{Levels, LineOrder, Tiles};
 use std::sync::Arc;
@@ -93,32 +93,27 @@ impl Rewrite {
         })
     }
 
-    fn run(&self, reader: &Reader, part: usize, writer: &Writer, threads: usize) -> Result<()> {
+    fn run(&self, reader: &Reader, part: usize, writer: &Writer, context: &Context) -> Result<()> {
         if self.mode == Mode::Copy {
             let mut buffer = Vec::new();
             return writer
                 .chunk_order(part)
                 .try_for_each(|index| writer.copy_chunk(part, index, reader.stored_chunk(part, index, &mut buffer)?));
         }
-        let options = ReadOptions { threads, ..ReadOptions::default() };
+        let mut resampled = Frame::empty(Arc::clone(&self.header));
         for level in self.header.part.levels() {
-            let strips = Strips::new(part, level, &[reader.header(part)?, writer.file_header(part)], threads)?;
-            let mut kept = None::<Frame>;
-            strips.read(reader, &options, |region, frame| {
+            let headers = [reader.header(part)?, writer.file_header(part)];
+            Strips::new(&Region::whole(part, level), &headers, context)?.read(reader, &mut |strip, frame| {
                 if self.negates_s3 {
                     frame.negate_circular();
                 }
                 if self.resampling.is_empty() {
-                    return frame.write(writer, &self.header, region);
+                    return frame.write(writer, &self.header, &strip.region);
                 }
-                let resampled = match kept.take().filter(|kept| kept.height() == region.height) {
-                    Some(kept) => kept,
-                    None => Frame::new(Arc::clone(&self.header), region.width, region.height, reader.limits())?,
-                };
-                let resampled = kept.insert(resampled);
-                self.resampling.apply(frame, resampled, threads)?;
+                resampled.reshape([frame.width(), frame.height()], reader.limits())?;
+                self.resampling.apply(frame, &mut resampled, context)?;
                 resampled.adopt(frame);
-                resampled.write(writer, &self.header, region)
+                resampled.write(writer, &self.header, &strip.region)
             })?;
         }
         Ok(())
@@ -159,7 +154,8 @@ pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOpti
     let modes: Vec<_> = rewrites.iter().map(|rewrite| (&*rewrite.header, rewrite.mode)).collect();
     let writer = Writer::with_modes(target.into(), &modes, &options.write)?;
     for (part, rewrite) in rewrites.iter().enumerate() {
-        rewrite.run(reader, part, &writer, options.write.threads)?;
+        // The writer tells the progress.
+        rewrite.run(reader, part, &writer, &options.write.context().without_progress())?;
     }
     writer.finish()
 }

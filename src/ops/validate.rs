@@ -3,7 +3,7 @@
 use crate::base::{About, Entry, Report, Result, Severity};
 use crate::color::{self, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
-use crate::io::{Origin, ReadOptions, Reader};
+use crate::io::{Origin, ReadOptions, Reader, Region};
 use crate::layout::{Component, Header, Layer};
 use crate::meta::SampleType;
 
@@ -30,24 +30,23 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
             }
             continue;
         }
-        let mut surveys: Vec<Survey> =
-            header.layers().iter().map(|layer| Survey::new(header, layer)).collect::<Result<_>>()?;
-        let options = ReadOptions { progress: options.progress.step(part as u64, 1, count), ..options.clone() };
-        Strips::new(part, [0, 0], &[header], options.threads)?.top_down().read(
+        let mut checks: Vec<SampleChecks> =
+            header.layers().iter().map(|layer| SampleChecks::new(header, layer)).collect::<Result<_>>()?;
+        let context = reader.context(options).step(part as u64, 1, count);
+        Strips::new(&Region::whole(part, [0, 0]), &[header], &context)?.top_down().read(
             &reader,
-            &options,
-            |region, frame| {
-                surveys.iter_mut().enumerate().for_each(|(layer, survey)| survey.add(frame, layer, region.y));
+            &mut |strip, frame| {
+                checks.iter_mut().enumerate().for_each(|(layer, check)| check.add(frame, layer, strip.rect.y));
                 Ok(())
             },
         )?;
         // The smaller levels repeat the image, so it is enough that they decode.
         for level in header.part.levels().into_iter().skip(1) {
-            let quiet = ReadOptions { progress: options.progress.step(1, 0, 1), ..options.clone() };
-            Strips::new(part, level, &[header], options.threads)?.read(&reader, &quiet, |_, _| Ok(()))?;
+            Strips::new(&Region::whole(part, level), &[header], &context.step(1, 0, 1))?
+                .read(&reader, &mut |_, _| Ok(()))?;
         }
-        for (survey, layer) in surveys.iter().zip(header.layers()) {
-            survey.report(header, layer, &reader.part_prefix(part), &options.report);
+        for (check, layer) in checks.iter().zip(header.layers()) {
+            check.report(header, layer, &reader.part_prefix(part), &options.report);
         }
     }
     Ok(broken)
@@ -60,13 +59,13 @@ const PREVIEW_TOLERANCE: f64 = 0.02;
 
 /// How often something was seen, and where first.
 #[derive(Default)]
-struct Sightings {
+struct Occurrences {
     count: u64,
     /// The pixel, and the index of the channel.
     first: Option<([usize; 2], usize)>,
 }
 
-impl Sightings {
+impl Occurrences {
     fn add(&mut self, pixel: [usize; 2], channel: Option<usize>) {
         self.count += 1;
         self.first = self.first.or(channel.map(|channel| (pixel, channel)));
@@ -74,20 +73,20 @@ impl Sightings {
 }
 
 /// What one layer's samples have shown so far.
-struct Survey {
+struct SampleChecks {
     /// The index of each pair's input among the rows of the matrix, of which the T bands come first.
     rows: Vec<usize>,
     /// One channel of each row.
     row_channels: Vec<Option<usize>>,
     /// The channels of a stored preview, and the weights that should give it.
     preview: Option<([usize; 3], Weights)>,
-    non_finite: Sightings,
-    overpolarized: Sightings,
-    gaining: Sightings,
-    miscolored: Sightings,
+    non_finite: Occurrences,
+    overpolarized: Occurrences,
+    gaining: Occurrences,
+    miscolored: Occurrences,
 }
 
-impl Survey {
+impl SampleChecks {
     fn new(header: &Header, layer: &Layer) -> Result<Self> {
         let mut row_channels = layer.channels(Component::T).to_vec();
         let bands = layer.bands(Component::T).map_or(&[][..], |bands| bands.wavelengths());
@@ -108,7 +107,7 @@ impl Survey {
         let weights = channels
             .map(|_| color::weights(header, layer, &ColorOptions::default(), &Report::default()))
             .transpose()?;
-        let none = Sightings::default;
+        let none = Occurrences::default;
         Ok(Self {
             rows,
             row_channels,
@@ -128,10 +127,7 @@ impl Survey {
         let mut sums = vec![0.0; self.row_channels.len()];
         for pixel in 0..width * frame.height() {
             let at = [pixel % width, top + pixel / width];
-            let samples = Component::ALL.map(|component| {
-                let slots = layer.slot_count(component);
-                &frame.samples(index, component)[pixel * slots..][..slots]
-            });
+            let samples = Component::ALL.map(|component| frame.block(index).pixel(component, pixel));
             for (component, values) in Component::ALL.into_iter().zip(samples) {
                 for (slot, _) in values.iter().enumerate().filter(|sample| !sample.1.is_finite()) {
                     self.non_finite.add(at, layer.channels(component)[slot]);
@@ -176,7 +172,7 @@ impl Survey {
             (&self.gaining, "rows of reflectance and re-radiation sum above 1"),
             (&self.miscolored, "pixels of the stored preview disagree with their spectra by more than 2%"),
         ];
-        for (Sightings { count, first }, what) in notes {
+        for (Occurrences { count, first }, what) in notes {
             if let Some(([x, y], channel)) = first {
                 let channel = header.channels()[*channel].name();
                 let message = format!(

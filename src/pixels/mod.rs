@@ -17,4 +17,4 @@ use dispatch::has_avx2;
 pub(crate) use dispatch::tuned;
 pub(crate) use memory::{MemoryType, advise_huge_pages, chunk_buffer};
 pub use memory::{Sample, Samples};
-pub(crate) use view::{Canvas, GROUP, Patch, Row, SPAN, Span, View, WideRow};
+pub(crate) use view::{Canvas, GROUP, HalfRow, Patch, Row, SPAN, Span, View, WideRow};

@@ -1,4 +1,4 @@
-//! Turns interleaved floats or doubles into one row per slot, and back.
+//! Turns interleaved samples into one row per slot, and back.
 
 use super::SPAN;
 use bytemuck::Pod;
@@ -58,6 +58,8 @@ unsafe fn transpose<T, const TO_ROWS: bool>(pixels: Lines, len: usize, rows: Lin
             (4, 8..) if super::has_avx2() => avx2::floats::<TO_ROWS>(pixels, len, rows, slots),
             #[cfg(target_arch = "x86_64")]
             (8, 4..) if super::has_avx2() => avx2::doubles::<TO_ROWS>(pixels, len, rows, slots),
+            #[cfg(target_arch = "x86_64")]
+            (2, 8..) => in_squares::<T, 8, TO_ROWS>(pixels, len, rows, slots, |from, to| half_square(from, to)),
             #[cfg(target_arch = "aarch64")]
             (4, 4..) => in_squares::<T, 4, TO_ROWS>(pixels, len, rows, slots, |from, to| neon_square(from, to)),
             _ => in_squares::<T, 1, TO_ROWS>(pixels, len, rows, slots, |from, to| single::<T>(from, to)),
@@ -89,6 +91,28 @@ fn in_squares<T, const N: usize, const TO_ROWS: bool>(
 unsafe fn single<T>(from: Lines, to: Lines) {
     // SAFETY: the caller vouches for one sample on both sides.
     unsafe { to.first.copy_from_nonoverlapping(from.first, size_of::<T>()) }
+}
+
+/// Transposes 8 × 8 halves. Interleaving line i with line i + 4, three times over, does that.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+unsafe fn half_square(from: Lines, to: Lines) {
+    use std::arch::x86_64::{__m128i, _mm_unpackhi_epi16, _mm_unpacklo_epi16};
+    // SAFETY: every x86-64 has SSE2, and the caller vouches for eight halves on eight lines, on both sides.
+    unsafe {
+        let mut lines: [__m128i; 8] =
+            std::array::from_fn(|line| from.at::<u16>(line, 0).first.cast::<__m128i>().read_unaligned());
+        for _ in 0..3 {
+            let old = lines;
+            for line in 0..4 {
+                lines[2 * line] = _mm_unpacklo_epi16(old[line], old[line + 4]);
+                lines[2 * line + 1] = _mm_unpackhi_epi16(old[line], old[line + 4]);
+            }
+        }
+        for (line, column) in lines.into_iter().enumerate() {
+            to.at::<u16>(line, 0).first.cast::<__m128i>().write_unaligned(column);
+        }
+    }
 }
 
 /// Transposes 4 × 4 floats. Compilers do not find this by themselves.
@@ -168,6 +192,7 @@ mod tests {
 
     #[test]
     fn the_kernels_equal_a_plain_loop_at_any_size_and_touch_nothing_else() {
+        check::<u16>();
         check::<u32>();
         check::<u64>();
     }

@@ -17,6 +17,9 @@ pub(crate) type Row = [f32; SPAN];
 /// The same, for samples that a float may not hold.
 pub(crate) type WideRow = [f64; SPAN];
 
+/// The same, for little-endian halves.
+pub(crate) type HalfRow = [[u8; 2]; SPAN];
+
 /// Where a span begins, and how long it is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
@@ -190,10 +193,11 @@ impl Patch<'_> {
         }
     }
 
-    /// Writes a row for each slot from `slot` on. The memory must be float.
-    pub(crate) fn scatter(&mut self, view: usize, span: Span, slot: usize, rows: &[Row]) {
+    /// Writes a row for each slot from `slot` on. The samples are of the memory's own type.
+    pub(crate) fn scatter<T: bytemuck::Pod>(&mut self, view: usize, span: Span, slot: usize, rows: &[[T; SPAN]]) {
         let target = self.view(view, span);
-        if target.is_interleaved(MemoryType::Float) {
+        assert_eq!(size_of::<T>(), target.memory_type.bytes());
+        if target.is_interleaved(target.memory_type) {
             let first = target.address(span, slot, rows.len());
             // SAFETY: `address` checked these pixels and slots, which are this patch's alone.
             return unsafe { transpose::from_rows(rows, span.len, first, target.strides[0]) };

@@ -4,8 +4,8 @@ use super::color::Pipeline;
 use crate::base::{Entry, Report, Result};
 use crate::cli::compare::{CompareOptions, Comparison, Figure, Metric, compare, match_layers};
 use crate::cli::options::{Selection, not_negative, positive};
-use crate::cli::spectra::Spectra;
 use crate::cli::terminal::{Terminal, cell, number};
+use crate::image::LayerReader;
 use crate::io::{ReadOptions, Reader};
 use crate::layout::{Bands, Component};
 use clap::Args;
@@ -119,7 +119,7 @@ fn csv(rows: &[[Value; COLUMNS.len()]]) -> String {
     std::iter::once(COLUMNS.join(",")).chain(lines).map(|line| line + "\n").collect()
 }
 
-fn layer_json((spectra, comparison): &(Spectra<'_>, Comparison)) -> Value {
+fn layer_json((spectra, comparison): &(LayerReader<'_>, Comparison)) -> Value {
     let grids = comparison.grids.iter().map(|grid| {
         json!({ "component": grid.lead.name(), "resampled": grid.is_resampled, "wavelengths_nm": grid.bands.wavelengths() })
     });
@@ -128,16 +128,16 @@ fn layer_json((spectra, comparison): &(Spectra<'_>, Comparison)) -> Value {
 }
 
 impl Diff {
-    fn layers<'a>(&self, readers: [&'a Reader; 2]) -> Result<Vec<[Spectra<'a>; 2]>> {
+    fn layers<'a>(&self, readers: [&'a Reader; 2]) -> Result<Vec<[LayerReader<'a>; 2]>> {
         if self.layer.is_none() {
             return match_layers(readers, self.part);
         }
         let selection = Selection { layer: self.layer.clone(), part: self.part };
-        let find = |reader| selection.find(reader).and_then(|(part, layer)| Spectra::new(reader, part, layer));
+        let find = |reader| selection.find(reader).and_then(|(part, layer)| LayerReader::new(reader, part, layer));
         Ok(vec![[find(readers[0])?, find(readers[1])?]])
     }
 
-    fn row(&self, spectra: &Spectra<'_>, figure: &Figure) -> [Value; COLUMNS.len()] {
+    fn row(&self, spectra: &LayerReader<'_>, figure: &Figure) -> [Value; COLUMNS.len()] {
         let component =
             |component: Component| if component == Component::Reradiation { "reradiation" } else { component.name() };
         [
@@ -156,7 +156,7 @@ impl Diff {
     }
 
     /// Says in words why a figure fails, since a test's log may hold nothing else.
-    fn complaint(&self, spectra: &Spectra<'_>, figure: &Figure) -> String {
+    fn complaint(&self, spectra: &LayerReader<'_>, figure: &Figure) -> String {
         let (label, threshold) = (spectra.layer.label(), number(self.thresholds.of(figure.metric).unwrap_or(0.0)));
         let of = figure.component.map_or(label.clone(), |component| format!("{} of {label}", component.name()));
         let at = figure.pixel.map(|[x, y]| format!(" at pixel ({x}, {y})")).unwrap_or_default();
@@ -171,10 +171,10 @@ impl Diff {
         let color = self.pipeline.options(terminal)?;
         let options = CompareOptions { bands: self.wavelengths.clone(), color, white: self.white };
         let (file, reference) = (open(&self.file, terminal)?, open(&self.reference, terminal)?);
-        let (layers, reading, mut compared) = (self.layers([&file, &reference])?, terminal.read_options(), Vec::new());
+        let (layers, mut compared) = (self.layers([&file, &reference])?, Vec::new());
+        let context = terminal.read_options().context();
         for (nth, &pair) in layers.iter().enumerate() {
-            let progress = reading.progress.step(nth as u64, 1, layers.len() as u64);
-            compared.push((pair[0], compare(pair, &options, &ReadOptions { progress, ..reading.clone() })?));
+            compared.push((pair[0], compare(pair, &options, &context.step(nth as u64, 1, layers.len() as u64))?));
         }
         let (mut rows, mut passed) = (Vec::new(), true);
         for (spectra, comparison) in &compared {

@@ -4,8 +4,8 @@ use crate::base::Result;
 use crate::cli::options::{Selection, choice, picture};
 use crate::cli::picture::{Format, Output};
 use crate::cli::plot::{PlotOptions, Subject, plot};
-use crate::cli::spectra::Spectra;
 use crate::cli::terminal::Terminal;
+use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::meta::Rect;
 use clap::Args;
@@ -71,6 +71,6 @@ impl Plot {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         let reader = Reader::open(&self.input, &terminal.read_options())?;
         let (part, layer) = self.selection.find(&reader)?;
-        plot(Spectra::new(&reader, part, layer)?, &self.output, &self.options(), &terminal.read_options())
+        plot(LayerReader::new(&reader, part, layer)?, &self.output, &self.options(), &terminal.read_options().context())
     }
 }

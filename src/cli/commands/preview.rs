@@ -5,8 +5,8 @@ use crate::base::Result;
 use crate::cli::options::{Selection, choice, picture, positive};
 use crate::cli::picture::preview::{Exposure, PreviewOptions, preview};
 use crate::cli::picture::{Format, Output, View};
-use crate::cli::spectra::Spectra;
 use crate::cli::terminal::Terminal;
+use crate::image::LayerReader;
 use crate::image::stokes::Measure;
 use crate::io::Reader;
 use crate::layout::Component;
@@ -80,6 +80,6 @@ impl Preview {
             color: self.pipeline.options(terminal)?,
             key: self.key.clone(),
         };
-        preview(Spectra::new(&reader, part, layer)?, &self.output, &options, &terminal.read_options())
+        preview(LayerReader::new(&reader, part, layer)?, &self.output, &options, &terminal.read_options().context())
     }
 }

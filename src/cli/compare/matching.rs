@@ -1,17 +1,19 @@
 //! Finds which layers of two files belong together, and whether they can be compared at all.
 
 use crate::base::{Entry, Report, Result, Severity, bail, list_some};
-use crate::cli::spectra::Spectra;
+use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::layout::{Component, key};
 use std::collections::{HashMap, VecDeque};
 
 /// The layers of every part, or of the part `only`.
-fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<Spectra<'_>>> {
+fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<LayerReader<'_>>> {
     let mut found = Vec::new();
     for part in only.map_or(0..=reader.headers().len() - 1, |part| part..=part) {
         let header = reader.header(part)?;
-        found.extend(header.layers().iter().map(|layer| Spectra { reader, part, header, layer }));
+        for layer in header.layers() {
+            found.push(LayerReader::new(reader, part, layer)?);
+        }
     }
     if found.is_empty() {
         bail!(NotSpectral, "{}: there is no spectral layer in part {}", reader.name(), only.unwrap_or(0));
@@ -22,12 +24,12 @@ fn layers(reader: &Reader, only: Option<usize>) -> Result<Vec<Spectra<'_>>> {
 /// Each layer of the first file with its namesake in the second; namesakes in several parts go in order.
 ///
 /// Files that have one layer each are matched whatever its name.
-pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result<Vec<[Spectra<'_>; 2]>> {
+pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result<Vec<[LayerReader<'_>; 2]>> {
     let (tests, references) = (layers(readers[0], part)?, layers(readers[1], part)?);
     if let ([test], [reference]) = (&tests[..], &references[..]) {
         return Ok(vec![[*test, *reference]]);
     }
-    let alone = |spectra: &Spectra<'_>, other: &Reader| {
+    let alone = |spectra: &LayerReader<'_>, other: &Reader| {
         let (file, label) = (spectra.reader.name(), spectra.layer.label());
         bail!(NotFound, "{label} of {file} has no counterpart in {}; choose a layer that both have", other.name())
     };
@@ -46,26 +48,26 @@ pub(crate) fn match_layers(readers: [&Reader; 2], part: Option<usize>) -> Result
 }
 
 /// Refuses layers of different sizes or kinds, and warns of what makes a comparison doubtful.
-pub(super) fn check_comparable(layers: &[Spectra<'_>; 2], report: &Report) -> Result<()> {
-    let difference = |describe: &dyn Fn(&Spectra<'_>) -> String| {
+pub(super) fn check_comparable(layers: &[LayerReader<'_>; 2], report: &Report) -> Result<()> {
+    let difference = |describe: &dyn Fn(&LayerReader<'_>) -> String| {
         let ([test, reference], [a, b]) = (layers.each_ref().map(describe), layers.map(|side| side.reader.name()));
         (test != reference).then(|| format!("{} has {test} in {a} and {reference} in {b}", layers[0].layer.label()))
     };
     if let Some(facts) = difference(&|side| format!("{} x {} pixels", side.size()[0], side.size()[1])) {
         bail!(Argument, "the sizes differ: {facts}");
     }
-    let kind = |side: &Spectra<'_>| side.layer.components().map(Component::name).collect::<Vec<_>>().join(", ");
+    let kind = |side: &LayerReader<'_>| side.layer.components().map(Component::name).collect::<Vec<_>>().join(", ");
     if let Some(facts) = difference(&kind) {
         bail!(Argument, "the kinds differ: {facts}");
     }
-    let corner = |side: &Spectra<'_>| {
+    let corner = |side: &LayerReader<'_>| {
         let window = side.header.data_window();
         format!("its corner at ({}, {})", window.x, window.y)
     };
     if let Some(facts) = difference(&corner) {
         report.warn("", format!("the data windows differ, and are laid over each other: {facts}"));
     }
-    let units = |side: &Spectra<'_>| side.header.part.string(key::UNITS).filter(|_| side.layer.has(Component::S0));
+    let units = |side: &LayerReader<'_>| side.header.part.string(key::UNITS).filter(|_| side.layer.has(Component::S0));
     if layers.iter().all(|side| units(side).is_some())
         && let Some(facts) = difference(&|side| units(side).unwrap_or_default())
     {
@@ -76,7 +78,7 @@ pub(super) fn check_comparable(layers: &[Spectra<'_>; 2], report: &Report) -> Re
 }
 
 /// Says what a part holds besides spectra and their previews, since that passes unseen.
-fn note_the_rest(Spectra { header, reader, .. }: &Spectra<'_>, report: &Report) {
+fn note_the_rest(LayerReader { header, reader, .. }: &LayerReader<'_>, report: &Report) {
     let previews = header.all_preview_channels();
     let plain = header.plain_channels().into_iter().filter(|index| !previews.contains(index));
     let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();

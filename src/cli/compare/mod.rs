@@ -2,20 +2,19 @@
 //!
 //! Rows are summed in order, so the figures do not depend on the number of threads.
 
+mod common;
 mod delta_e;
-mod grid;
 mod matching;
 mod sums;
 
-use super::spectra::{Spectra, Strip, pass};
-use crate::base::Result;
-use crate::base::jobs::{Jobs, Pool, threads_for};
+use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
+use crate::base::{Context, Result};
 use crate::color::{ColorOptions, ColorSpace, Weights, weights};
-use crate::io::ReadOptions;
+use crate::image::{BlockSlots, COLORED, LayerBlock, LayerReader, Strips};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
-use grid::Common;
+use common::Common;
 use std::sync::Mutex;
 use sums::{Series, Spot, Sums, spectral_angle};
 
@@ -64,7 +63,7 @@ pub(crate) struct Figure {
 }
 
 /// The bands on which a set was compared.
-pub(crate) struct Grid {
+pub(crate) struct ComparedBands {
     /// S0 or T.
     pub lead: Component,
     pub bands: Bands,
@@ -73,7 +72,7 @@ pub(crate) struct Grid {
 
 pub(crate) struct Comparison {
     pub figures: Vec<Figure>,
-    pub grids: Vec<Grid>,
+    pub grids: Vec<ComparedBands>,
     /// The XYZ that CIELAB took as white.
     pub white: Option<[f64; 3]>,
 }
@@ -90,41 +89,48 @@ pub(crate) struct CompareOptions {
 /// The luminance of a white that puts the geometric mean of the reference at middle gray.
 ///
 /// A lamp in the frame would take over an arithmetic mean, and hide every difference in the dark.
-fn scene_white(reference: &Spectra<'_>, color: &ColorOptions, reading: &ReadOptions) -> Result<f64> {
-    let (mut logarithms, mut count, mut buffer) = (0.0, 0u64, Vec::new());
-    for (strip, reading) in reference.strips(reference.whole(), None, reading)? {
-        let luminances = reference.read_color(strip, color, &mut buffer, &reading)?.iter().map(|xyz| xyz[1]);
-        for luminance in luminances.filter(|luminance| *luminance > 0.0 && luminance.is_finite()) {
-            (logarithms, count) = (logarithms + f64::from(luminance).ln(), count + 1);
-        }
-    }
+fn scene_white(reference: &LayerReader<'_>, to_xyz: &Weights, context: &Context) -> Result<f64> {
+    let (mut logarithms, mut count) = (0.0, 0u64);
+    reference.for_each_strip(
+        reference.whole(),
+        &BlockSlots::of(reference.layer, &COLORED),
+        context,
+        &mut |strip, block| {
+            let luminances = (0..strip.rect.area()).map(|pixel| to_xyz.color(|one| block.pixel(one, pixel))[1] as f32);
+            for luminance in luminances.filter(|luminance| *luminance > 0.0 && luminance.is_finite()) {
+                (logarithms, count) = (logarithms + f64::from(luminance).ln(), count + 1);
+            }
+            Ok(())
+        },
+    )?;
     Ok(if count == 0 { 1.0 } else { (logarithms / count as f64).exp() / 0.18 })
 }
 
 /// What stays the same for every pixel of a comparison.
-struct Judge {
+struct Comparer {
     common: Vec<Common>,
     /// To XYZ, from each file's own bands.
     weights: [Weights; 2],
     white: Option<[f64; 3]>,
 }
 
-impl Judge {
-    fn row(&self, strips: &[Strip; 2], rect: Rect, row: usize, values: &mut [Vec<f64>; 2]) -> Sums {
+impl Comparer {
+    fn row(&self, blocks: &[LayerBlock<f32>; 2], rect: Rect, row: usize, values: &mut [Vec<f64>; 2]) -> Sums {
         let mut sums = Sums::default();
         for x in 0..rect.width {
             let (index, pixel) = (row * rect.width + x, [x, rect.y + row]);
-            let count =
-                |strip: &Strip, component| strip.pixel(component, index).iter().filter(|v| !v.is_finite()).count();
+            let count = |block: &LayerBlock<f32>, component| {
+                block.pixel(component, index).iter().filter(|v| !v.is_finite()).count()
+            };
             // Counted as stored: resampling may leave a band out.
             let not_finite: usize =
-                self.common.iter().flat_map(|common| strips.iter().map(|strip| count(strip, common.component))).sum();
+                self.common.iter().flat_map(|common| blocks.iter().map(|block| count(block, common.component))).sum();
             if not_finite > 0 {
                 sums.not_finite = (sums.not_finite.0 + not_finite as u64, sums.not_finite.1.or(Some(pixel)));
                 continue;
             }
             for common in &self.common {
-                (0..2).for_each(|side| common.values(side, &strips[side], index, &mut values[side]));
+                (0..2).for_each(|side| common.values(side, &blocks[side], index, &mut values[side]));
                 let sums = &mut sums.components[common.component as usize];
                 sums.add(pixel, &values[0], &values[1]);
                 if is_lead(common.component) {
@@ -133,7 +139,7 @@ impl Judge {
             }
             if let Some(white) = self.white {
                 let [a, b] =
-                    [0, 1].map(|side| self.weights[side].color(|component| strips[side].pixel(component, index)));
+                    [0, 1].map(|side| self.weights[side].color(|component| blocks[side].pixel(component, index)));
                 let delta =
                     if a == b { 0.0 } else { delta_e::ciede2000(delta_e::lab(a, white), delta_e::lab(b, white)) };
                 sums.delta_e.add(delta, Spot { pixel, slot: 0 });
@@ -189,43 +195,53 @@ fn unit_white(reference: &Weights) -> Option<[f64; 3]> {
 }
 
 /// Compares the first of `layers` with the second, which is the reference.
-pub(crate) fn compare(layers: [Spectra<'_>; 2], options: &CompareOptions, reading: &ReadOptions) -> Result<Comparison> {
-    let (reference, report) = (&layers[1], &reading.report);
+pub(crate) fn compare(layers: [LayerReader<'_>; 2], options: &CompareOptions, context: &Context) -> Result<Comparison> {
+    let (reference, report) = (&layers[1], &context.report);
     matching::check_comparable(&layers, report)?;
-    let common = grid::common(&layers, options.bands.as_ref(), report)?;
+    let common = common::common(&layers, options.bands.as_ref(), report)?;
     let color = ColorOptions { space: ColorSpace::Xyz, ..options.color.clone() };
     let [test_weights, reference_weights] = layers.map(|side| weights(reference.header, side.layer, &color, report));
     let weights = [test_weights?, reference_weights?];
-    let (unit, mut reading) = (unit_white(&weights[1]), reading.clone());
+    let (unit, mut context) = (unit_white(&weights[1]), context.clone());
     let mut scale = options.white.zip(unit).map_or(1.0, |(luminance, unit)| luminance / unit[1]);
     if options.white.is_none() && unit.is_some() && reference.layer.has(Component::S0) {
-        scale = scene_white(reference, &color, &pass(&reading, 0, 3))?;
-        reading.progress = reading.progress.step(1, 2, 3);
+        scale = scene_white(reference, &weights[1], &context.step(0, 1, 3))?;
+        context = context.step(1, 2, 3);
     }
-    let judge = Judge { common, weights, white: unit.map(|white| white.map(|axis| axis * scale)) };
+    let comparer = Comparer { common, weights, white: unit.map(|white| white.map(|axis| axis * scale)) };
 
-    let components: Vec<Component> = reference.layer.components().collect();
-    let slots: usize = judge.common.iter().map(Common::slots).sum();
-    let (total, mut strips, scratch) = (Mutex::new(Sums::default()), <[Strip; 2]>::default(), Pool::default());
-    for (rect, reading) in reference.strips(reference.whole(), Some(&layers[0]), &reading)? {
-        for (side, strip) in strips.iter_mut().enumerate() {
-            layers[side].read(rect, &components, None, strip, &pass(&reading, side, 3))?;
+    let slots = layers.map(|side| BlockSlots::of(side.layer, &Component::ALL));
+    let row_bytes = 8 * (reference.size()[0] * comparer.common.iter().map(Common::slots).sum::<usize>()) as u64;
+    let (total, mut blocks, scratch) =
+        (Mutex::new(Sums::default()), <[LayerBlock<f32>; 2]>::default(), Pool::default());
+    // Strips are whole chunks of the first header. With the taller chunks first, none is decoded many times.
+    let mut by_chunk_height = [reference, &layers[0]];
+    by_chunk_height.sort_by_key(|side| std::cmp::Reverse(side.reader.grid(side.part).rect(0).height));
+    let strips = Strips::new(&reference.region(reference.whole()), &by_chunk_height.map(|side| side.header), &context)?;
+    strips.top_down().for_each(&mut |strip| {
+        for (side, block) in blocks.iter_mut().enumerate() {
+            layers[side].read(
+                strip.rect,
+                &slots[side],
+                block,
+                &strip.context.step(side as u64, 1, 3),
+                strip.scratch,
+            )?;
         }
-        let threads = threads_for(reading.threads, 8 * (rect.area() * slots) as u64);
-        Jobs { count: rect.height, threads, progress: &pass(&reading, 2, 3).progress }.run_ordered(
+        Jobs::new(&strip.context.step(2, 1, 3), strip.rect.height, row_bytes).run_ordered(
             &scratch,
-            |values, row| Ok(judge.row(&strips, rect, row, values)),
+            |values, row| Ok(comparer.row(&blocks, strip.rect, row, values)),
             |row| {
                 lock(&total).merge(&row);
                 Ok(())
             },
-        )?;
-    }
-    let grid = |common: &Common| Grid {
+        )
+    })?;
+    let grid = |common: &Common| ComparedBands {
         lead: common.component,
         bands: common.bands.clone(),
         is_resampled: common.is_resampled(),
     };
-    let grids = judge.common.iter().filter(|common| is_lead(common.component)).map(grid).collect();
-    Ok(Comparison { figures: judge.figures(&lock(&total)), grids, white: judge.white })
+    let grids = comparer.common.iter().filter(|common| is_lead(common.component)).map(grid).collect();
+    Ok(Comparison { figures: comparer.figures(&lock(&total)), grids, white: comparer.white })
 }

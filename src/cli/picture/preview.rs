@@ -1,13 +1,13 @@
 //! Makes a picture of a layer, as a PNG or as an RGB OpenEXR file.
 
 use super::palette::encode;
-use super::view::Gauge;
+use super::view::PreviewReader;
 use super::{Format, Output, View};
-use crate::base::{Entry, Result, Severity, alloc};
+use crate::base::{Context, Entry, Result, Severity, alloc};
 use crate::cli::plot;
-use crate::cli::spectra::{Spectra, pass};
 use crate::color::{self, ColorOptions};
-use crate::io::{Buffer, ReadOptions, Region, WriteOptions, Writer};
+use crate::image::{LayerReader, Strips};
+use crate::io::{Buffer, Region, WriteOptions, Writer};
 use crate::layout::{Component, Header};
 use crate::meta::{Rect, SampleType};
 use crate::pixels::Samples;
@@ -37,9 +37,9 @@ pub(crate) struct PreviewOptions {
 }
 
 /// Counts the positive brightnesses by the upper half of their bits, which is to within 0.8%.
-struct Meter(Vec<u64>);
+struct BrightnessHistogram(Vec<u64>);
 
-impl Meter {
+impl BrightnessHistogram {
     fn new() -> Self {
         Self(vec![0; 1 << 15])
     }
@@ -72,48 +72,53 @@ impl Meter {
 }
 
 /// The values of a picture, strip by strip.
-struct Source<'a> {
-    spectra: Spectra<'a>,
+struct Picture<'a> {
+    spectra: LayerReader<'a>,
     view: View,
-    gauge: Gauge<'a>,
+    reader: PreviewReader<'a>,
     /// All of them, if an earlier pass could keep them.
     kept: Vec<[f32; 3]>,
-    /// Those of the pass to come.
-    reading: ReadOptions,
+    /// Its progress is that of the pass to come.
+    context: Context,
 }
 
-impl Source<'_> {
-    fn meter(&mut self) -> Result<Meter> {
-        let (whole, mut meter) = (self.spectra.whole(), Meter::new());
+impl Picture<'_> {
+    fn histogram(&mut self) -> Result<BrightnessHistogram> {
+        let (whole, mut histogram) = (self.spectra.whole(), BrightnessHistogram::new());
         let budget = KEPT_BYTES.min(self.spectra.reader.limits().max_decoded_bytes);
         let keeps = whole.area() as u64 <= budget / size_of::<[f32; 3]>() as u64;
-        let strips = self.spectra.strips(whole, None, &pass(&self.reading, 0, 2))?;
+        self.spectra.reader.check_plausible(self.spectra.part)?;
         alloc::reserve(&mut self.kept, if keeps { whole.area() } else { 0 })?;
-        for (strip, reading) in strips {
-            let values = self.gauge.read(strip, &reading)?;
-            values.iter().for_each(|&values| meter.add(self.view.brightness(values)));
+        self.reader.for_each_strip(&self.context.step(0, 1, 2), |_, values| {
+            values.iter().for_each(|&values| histogram.add(self.view.brightness(values)));
             self.kept.extend_from_slice(if keeps { values } else { &[] });
-        }
-        self.reading = pass(&self.reading, 1, 2);
-        Ok(meter)
+            Ok(())
+        })?;
+        self.context = self.context.step(1, 1, 2);
+        Ok(histogram)
     }
 
     /// Gives the linear colors of each strip to `visit`.
     fn shade(mut self, gain: f64, mut visit: impl FnMut(Rect, &[[f32; 3]]) -> Result<()>) -> Result<()> {
         let mut not_finite = 0;
-        for (strip, reading) in self.spectra.strips(self.spectra.whole(), None, &self.reading)? {
-            let values = match self.kept.is_empty() {
-                true => self.gauge.read(strip, &reading)?,
-                false => &mut self.kept[strip.y * strip.width..][..strip.area()],
-            };
+        let mut shade = |rect, values: &mut [[f32; 3]]| {
             values.iter_mut().for_each(|values| *values = self.view.shade(*values, gain));
             not_finite += values.iter().filter(|color| !color.iter().all(|value| value.is_finite())).count();
-            visit(strip, values)?;
-            reading.progress.tell(1.0)?;
+            visit(rect, values)
+        };
+        if self.kept.is_empty() {
+            self.reader.for_each_strip(&self.context, &mut shade)?;
+        } else {
+            Strips::new(&self.spectra.region(self.spectra.whole()), &[self.spectra.header], &self.context)?
+                .top_down()
+                .for_each(&mut |strip| {
+                    shade(strip.rect, &mut self.kept[strip.rect.y * strip.rect.width..][..strip.rect.area()])?;
+                    strip.context.progress.tell(1.0)
+                })?;
         }
         if not_finite > 0 {
             let what = format!("NaN or infinity in {not_finite} of the pixels, which a PNG shows in magenta");
-            self.reading.report.warn("", what);
+            self.context.report.warn("", what);
         }
         Ok(())
     }
@@ -136,7 +141,7 @@ impl Source<'_> {
             header.set_attribute(ratio.clone())?;
         }
         NAMES.iter().try_for_each(|name| header.set_channel(name, SampleType::Float))?;
-        let options = WriteOptions { threads: self.reading.threads, ..WriteOptions::default() };
+        let options = WriteOptions { threads: self.context.threads, ..WriteOptions::default() };
         let writer = Writer::create(&output.path, &[&header], &options)?;
         self.shade(gain, |strip, colors| {
             let region = Region::new(0, 0, strip.y, strip.width, strip.height);
@@ -148,14 +153,14 @@ impl Source<'_> {
 
 /// Writes a picture of `spectra` to `output`.
 pub(crate) fn preview(
-    spectra: Spectra<'_>,
+    spectra: LayerReader<'_>,
     output: &Output,
     options: &PreviewOptions,
-    reading: &ReadOptions,
+    context: &Context,
 ) -> Result<()> {
     let view = options.view;
-    let gauge = Gauge::new(spectra, view, options.band, &options.color, &reading.report)?;
-    let mut source = Source { spectra, view, gauge, kept: Vec::new(), reading: reading.clone() };
+    let reader = PreviewReader::new(spectra, view, options.band, &options.color, &context.report)?;
+    let mut picture = Picture { spectra, view, reader, kept: Vec::new(), context: context.clone() };
     let gain = match (options.exposure, view) {
         (Exposure::Stops(stops), _) => stops.exp2(),
         // A degree of polarization is a ratio, in which any scale of the radiance cancels.
@@ -163,17 +168,17 @@ pub(crate) fn preview(
         (Exposure::Stored, _) => color::exposure(spectra.header),
         (Exposure::Auto, _) => {
             let is_reflectance = view == View::Samples(Component::T) || !spectra.layer.has(Component::S0);
-            let stops = source.meter()?.stops(is_reflectance);
+            let stops = picture.histogram()?.stops(is_reflectance);
             if stops != 0.0 {
-                reading.report.add(Entry::new(Severity::Note, "", format!("the automatic exposure is {stops} stops")));
+                context.report.add(Entry::new(Severity::Note, "", format!("the automatic exposure is {stops} stops")));
             }
             stops.exp2()
         }
     };
     let key = options.key.as_ref().map(|key| plot::key(spectra, view, gain, key)).transpose()?;
     match output.format {
-        Format::Exr => source.write_exr(gain, output)?,
-        _ => source.write_png(gain, output)?,
+        Format::Exr => picture.write_exr(gain, output)?,
+        _ => picture.write_png(gain, output)?,
     }
     key.map_or(Ok(()), |key| key.commit())
 }

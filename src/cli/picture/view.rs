@@ -1,14 +1,16 @@
 //! What a preview shows of each pixel: first as numbers, then as a color.
 
 use super::palette::Palette;
-use crate::base::{Entry, Report, Result, Severity, bail};
-use crate::cli::spectra::{Spectra, Strip};
-use crate::color::ColorOptions;
+use crate::base::jobs::{Jobs, Pool};
+use crate::base::panics::lock;
+use crate::base::{About, Context, Entry, Report, Result, Severity, alloc, bail};
+use crate::color::{self, ColorOptions, Weights};
 use crate::image::stokes::Measure;
-use crate::io::ReadOptions;
+use crate::image::{BlockSlots, COLORED, LayerBlock, LayerReader};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
 use std::f32::consts::PI;
+use std::sync::Mutex;
 
 /// The quantity in a preview.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +26,7 @@ pub(crate) enum View {
 impl View {
     fn components(&self) -> &[Component] {
         match self {
-            Self::Color => &[],
+            Self::Color => &COLORED,
             Self::Samples(component) => std::slice::from_ref(component),
             Self::Polarization(_) => &Component::STOKES,
         }
@@ -49,12 +51,9 @@ impl View {
         }
     }
 
-    /// The linear color of a pixel with the `values` that [`Gauge::read`] gave.
+    /// The linear color of a pixel with the `values` that a [`PreviewReader`] gave.
     pub(crate) fn shade(self, values: [f32; 3], gain: f64) -> [f32; 3] {
-        let expose = |value: f32| match value.is_finite() {
-            true => (f64::from(value) * gain).clamp(f32::MIN.into(), f32::MAX.into()) as f32,
-            false => value,
-        };
+        let expose = |value: f32| saturated(f64::from(value) * gain);
         match self.scale(gain).0 {
             Palette::Gray => values.map(expose),
             _ if !values[0].is_finite() => [f32::NAN; 3],
@@ -69,15 +68,14 @@ impl View {
 }
 
 /// Reads the three numbers that a view needs of each pixel.
-pub(crate) struct Gauge<'a> {
-    spectra: Spectra<'a>,
+pub(crate) struct PreviewReader<'a> {
+    spectra: LayerReader<'a>,
     view: View,
-    color: &'a ColorOptions,
-    band: Option<usize>,
-    /// The share of each band that is read in the mean over wavelength.
+    slots: BlockSlots,
+    /// For a view of color.
+    weights: Option<Weights>,
+    /// For any other view: the share of each slot in the mean over wavelength.
     shares: Vec<f64>,
-    strip: Strip,
-    values: Vec<f32>,
 }
 
 /// The band whose gate holds `nm`.
@@ -94,50 +92,75 @@ fn band_at(bands: &Bands, nm: f64, report: &Report) -> Result<usize> {
     Ok(band)
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> PreviewReader<'a> {
     /// A view other than color is of the band at `nm`, or else of the mean over all wavelengths.
     pub(crate) fn new(
-        spectra: Spectra<'a>,
+        spectra: LayerReader<'a>,
         view: View,
         nm: Option<f64>,
-        color: &'a ColorOptions,
+        color: &ColorOptions,
         report: &Report,
     ) -> Result<Self> {
-        let (mut band, mut shares) = (None, vec![1.0]);
-        if let Some(&component) = view.components().last() {
+        let (mut slots, mut weights, mut shares) = (BlockSlots::of(spectra.layer, view.components()), None, vec![1.0]);
+        if view == View::Color {
+            weights = Some(color::weights(spectra.header, spectra.layer, color, report)?);
+        } else if let Some(&component) = view.components().last() {
             let bands = spectra.bands(component)?;
             let width = |[low, high]: [f64; 2]| high - low;
             match nm {
-                Some(nm) => {
-                    band = Some(band_at(bands, nm, report).map_err(|cause| cause.about(spectra.reader.name()))?)
-                }
+                Some(nm) => slots = slots.at_band(band_at(bands, nm, report).about(spectra.reader.name())?),
                 None => shares = (0..bands.len()).map(|band| width(bands.gate(band)) / width(bands.range())).collect(),
             }
         }
-        Ok(Self { spectra, view, color, band, shares, strip: Strip::default(), values: Vec::new() })
+        Ok(Self { spectra, view, slots, weights, shares })
     }
 
-    /// For each pixel of `rect`: its color; one value three times; or its degree and angle of linear polarization.
-    pub(crate) fn read(&mut self, rect: Rect, options: &ReadOptions) -> Result<&mut [[f32; 3]]> {
-        if self.view == View::Color {
-            return self.spectra.read_color(rect, self.color, &mut self.values, options);
-        }
-        self.spectra.read(rect, self.view.components(), self.band, &mut self.strip, options)?;
-        let values = self.spectra.room(&mut self.values, rect, 3)?.as_chunks_mut().0;
-        for (pixel, values) in values.iter_mut().enumerate() {
-            let mean = |component| {
-                let samples = self.strip.pixel(component, pixel).iter().zip(&self.shares);
-                samples.map(|(&sample, share)| f64::from(sample) * share).sum::<f64>() as f32
-            };
-            *values = match self.view {
-                View::Polarization(measure) => match Component::STOKES.map(mean) {
-                    stokes if !stokes.iter().all(|value| value.is_finite()) => [f32::NAN; 3],
-                    stokes if measure == Measure::Angle => [Measure::Linear.of(stokes), measure.of(stokes), 0.0],
-                    stokes => [measure.of(stokes); 3],
+    /// Gives the values of each strip to `visit`, from the top down.
+    pub(crate) fn for_each_strip(
+        &self,
+        context: &Context,
+        mut visit: impl FnMut(Rect, &mut [[f32; 3]]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut buffer, slot_count) = (Vec::new(), self.slots.0.iter().map(Vec::len).sum::<usize>());
+        self.spectra.for_each_strip(self.spectra.whole(), &self.slots, context, &mut |strip, block| {
+            let (values, width) = (alloc::scratch(&mut buffer, strip.rect.area())?, strip.rect.width);
+            let rows: Vec<_> = values.chunks_mut(width).map(Mutex::new).collect();
+            let context = strip.context.without_progress();
+            Jobs::new(&context, rows.len(), (4 * width * slot_count) as u64).run(
+                &Pool::default(),
+                |(): &mut (), y| {
+                    (y * width..)
+                        .zip(lock(&rows[y]).iter_mut())
+                        .for_each(|(pixel, to)| *to = self.values(block, pixel));
+                    Ok(())
                 },
-                _ => [mean(self.view.components()[0]); 3],
-            };
-        }
-        Ok(values)
+            )?;
+            drop(rows);
+            visit(strip.rect, values)
+        })
     }
+
+    /// A pixel's color; or one value three times; or its degree and angle of linear polarization.
+    fn values(&self, block: &LayerBlock<f32>, pixel: usize) -> [f32; 3] {
+        if let Some(weights) = &self.weights {
+            return weights.color(|component| block.pixel(component, pixel)).map(saturated);
+        }
+        let mean = |component| {
+            let samples = block.pixel(component, pixel).iter().zip(&self.shares);
+            samples.map(|(&sample, share)| f64::from(sample) * share).sum::<f64>() as f32
+        };
+        match self.view {
+            View::Polarization(measure) => match Component::STOKES.map(mean) {
+                stokes if !stokes.iter().all(|value| value.is_finite()) => [f32::NAN; 3],
+                stokes if measure == Measure::Angle => [Measure::Linear.of(stokes), measure.of(stokes), 0.0],
+                stokes => [measure.of(stokes); 3],
+            },
+            _ => [mean(self.view.components()[0]); 3],
+        }
+    }
+}
+
+/// `value` as a float. If it is finite, so is the result.
+fn saturated(value: f64) -> f32 {
+    (if value.is_finite() { value.clamp(f32::MIN.into(), f32::MAX.into()) } else { value }) as f32
 }

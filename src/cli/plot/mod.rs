@@ -6,10 +6,9 @@ mod raster;
 
 use super::picture::output::Draft;
 use super::picture::{Output, View};
-use super::spectra::{Spectra, Strip, pass};
-use crate::base::{About, Result, bail};
+use crate::base::{Context, Result, bail};
 use crate::image::stokes::Measure;
-use crate::io::ReadOptions;
+use crate::image::{BlockSlots, LayerReader};
 use crate::layout::{Component, key};
 use crate::meta::Rect;
 use chart::{Body, Cell, Chart, Curve, Key, MAX_CURVES, Panel};
@@ -58,25 +57,26 @@ struct Means {
     values: [Vec<f64>; 6],
 }
 
-fn means(spectra: &Spectra<'_>, place: Rect, components: &[Component], reading: &ReadOptions) -> Result<[Vec<f64>; 6]> {
-    spectra.region(place).rect(&spectra.header.part).about(spectra.reader.name())?;
+fn means(spectra: &LayerReader<'_>, place: Rect, components: &[Component], context: &Context) -> Result<[Vec<f64>; 6]> {
     let mut sums = Component::ALL.map(|component| vec![(0.0, 0u64); spectra.layer.slot_count(component)]);
-    let (mut strip, mut left_out) = (Strip::default(), 0u64);
-    for (rect, reading) in spectra.strips(place, None, reading)? {
-        spectra.read(rect, components, None, &mut strip, &reading)?;
-        for (&component, pixel) in components.iter().flat_map(|one| (0..rect.area()).map(move |pixel| (one, pixel))) {
-            for ((sum, count), &sample) in sums[component as usize].iter_mut().zip(strip.pixel(component, pixel)) {
+    let mut left_out = 0u64;
+    spectra.for_each_strip(place, &BlockSlots::of(spectra.layer, components), context, &mut |strip, block| {
+        for (&component, pixel) in
+            components.iter().flat_map(|one| (0..strip.rect.area()).map(move |pixel| (one, pixel)))
+        {
+            for ((sum, count), &sample) in sums[component as usize].iter_mut().zip(block.pixel(component, pixel)) {
                 match sample.is_finite() {
                     true => (*sum, *count) = (*sum + f64::from(sample), *count + 1),
                     false => left_out += 1,
                 }
             }
         }
-    }
+        Ok(())
+    })?;
     if left_out > 0 {
         let what =
             format!("NaN or infinity in {left_out} of the samples of {}, which the plot leaves out", name(place));
-        reading.report.warn("", what);
+        context.report.warn("", what);
     }
     Ok(sums.map(|sums| sums.into_iter().map(|(sum, count)| sum / count as f64).collect()))
 }
@@ -89,7 +89,7 @@ fn name(Rect { x, y, width, height }: Rect) -> String {
 }
 
 /// What an axis of `component` is called: `what`, and the file's units.
-fn quantity(spectra: &Spectra<'_>, component: Component, what: &str) -> String {
+fn quantity(spectra: &LayerReader<'_>, component: Component, what: &str) -> String {
     if !component.is_emissive() {
         return format!("Reflectance {what}");
     }
@@ -101,18 +101,18 @@ fn quantity(spectra: &Spectra<'_>, component: Component, what: &str) -> String {
     format!("{what} ({})", units.replace("^-1", "⁻¹").replace("^-2", "⁻²").replace('.', " "))
 }
 
-fn curve(spectra: &Spectra<'_>, component: Component, means: &Means, label: &str) -> Result<Curve> {
+fn curve(spectra: &LayerReader<'_>, component: Component, means: &Means, label: &str) -> Result<Curve> {
     let points = spectra.bands(component)?.wavelengths().iter().copied().zip(means.values[component as usize].clone());
     Ok(Curve { label: label.to_owned(), points: points.collect() })
 }
 
 /// One component, with a curve for each place.
-fn panel(spectra: &Spectra<'_>, component: Component, places: &[Means]) -> Result<Panel> {
+fn panel(spectra: &LayerReader<'_>, component: Component, places: &[Means]) -> Result<Panel> {
     let curves = places.iter().map(|means| curve(spectra, component, means, &means.label)).collect::<Result<_>>()?;
     Ok(Panel { quantity: quantity(spectra, component, component.name()), curves })
 }
 
-fn matrix(spectra: &Spectra<'_>, means: &Means) -> Result<Body> {
+fn matrix(spectra: &LayerReader<'_>, means: &Means) -> Result<Body> {
     let bands = spectra.bands(Component::T)?;
     let pairs = spectra.layer.pairs().iter().zip(&means.values[Component::Reradiation as usize]);
     let cells = pairs.map(|(pair, &value)| Cell { gates: pair.map(|nm| bands.pair_gate(nm)), value: Some(value) });
@@ -123,7 +123,7 @@ fn matrix(spectra: &Spectra<'_>, means: &Means) -> Result<Body> {
 }
 
 /// Draws `spectra` into `output`, which is an SVG or a PNG.
-pub(crate) fn plot(spectra: Spectra<'_>, output: &Output, options: &PlotOptions, reading: &ReadOptions) -> Result<()> {
+pub(crate) fn plot(spectra: LayerReader<'_>, output: &Output, options: &PlotOptions, context: &Context) -> Result<()> {
     options.check()?;
     let components: Vec<Component> = match options.subject {
         Subject::Spectrum => [Component::S0, Component::T].into_iter().filter(|&one| spectra.layer.has(one)).collect(),
@@ -139,7 +139,7 @@ pub(crate) fn plot(spectra: Spectra<'_>, output: &Output, options: &PlotOptions,
             _ if rect == spectra.whole() => "mean of all pixels".to_owned(),
             _ => format!("mean of {}", name(rect)),
         };
-        let values = means(&spectra, rect, &components, &pass(reading, nth, rects.len()))?;
+        let values = means(&spectra, rect, &components, &context.step(nth as u64, 1, rects.len() as u64))?;
         places.push(Means { label: options.labels.get(nth).cloned().unwrap_or_else(unnamed), values });
     }
     let body = match (options.subject, &places[..]) {
@@ -161,7 +161,7 @@ pub(crate) fn plot(spectra: Spectra<'_>, output: &Output, options: &PlotOptions,
 }
 
 /// Draws which value each color of a preview stands for.
-pub(super) fn key<'a>(spectra: Spectra<'_>, view: View, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
+pub(super) fn key<'a>(spectra: LayerReader<'_>, view: View, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
     let quantity = match view {
         View::Color => bail!(Argument, "a color picture has no key"),
         View::Samples(component) => quantity(&spectra, component, component.name()),

@@ -6,8 +6,8 @@ use super::samples::{Interleave, Shape};
 use crate::base::{About, Report, Result, alloc, bail, list_some};
 use crate::container::{AtomicFile, MAGIC, Sink};
 use crate::exchange::{first_bytes, has_extension};
-use crate::image::Strips;
-use crate::io::{Buffer, ReadOptions, Reader};
+use crate::image::{Strip, Strips};
+use crate::io::{Buffer, ReadOptions, Reader, Region};
 use crate::layout::{Component, Header, Layer, key};
 use crate::pixels::Samples;
 use std::path::{Path, PathBuf};
@@ -85,21 +85,22 @@ pub fn export_envi(reader: &Reader, path: impl AsRef<Path>, options: &ExportOpti
     let text = describe(header, layer, component, shape, &options.read.report);
     header_file.file().write_at(0, text.as_bytes()).about(header_path.display())?;
     let mut strip = Vec::<f32>::new();
-    for region in Strips::new(part, [0, 0], &[header], options.read.threads)?.top_down().regions() {
+    let strips = Strips::new(&Region::whole(part, [0, 0]), &[header], &reader.context(&options.read))?;
+    strips.top_down().for_each(&mut |Strip { region, context, scratch, .. }| {
         let count = alloc::product(&[shape.width, region.height, shape.bands])?;
         reader.limits().check_decoded_bytes(count as u64 * 4).about(reader.name())?;
         let strip = alloc::scratch(&mut strip, count)?;
         let [x, y, band] = shape.strides(region.height).map(|step| step as isize * 4);
-        let progress = options.read.progress.step(region.y as u64, region.height as u64, shape.height as u64);
         let buffer = Buffer::new(name, component, Samples::new_mut(strip).strided(0, x, y, band));
-        reader.read(&region, &mut [buffer], &ReadOptions { progress, ..options.read.clone() })?;
+        reader.read_with(region, &mut [buffer], context, scratch)?;
         let mut rest = &*strip;
         for (start, length) in shape.runs(region.y, region.height) {
             let run;
             (run, rest) = rest.split_at(length);
             data_file.file().write_at(start * 4, bytemuck::cast_slice(run)).about(data_path.display())?;
         }
-    }
+        Ok(())
+    })?;
     data_file.commit(false).about(data_path.display())?;
     header_file.commit(false).about(header_path.display())
 }

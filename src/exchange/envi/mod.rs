@@ -14,7 +14,7 @@ use super::{Feed, ImportOptions, about_file, encoding, has_extension};
 use crate::base::{About, Entry, Progress, Report, Result, Severity, bail};
 use crate::container::open_file;
 use crate::image::Frame;
-use crate::io::Region;
+use crate::io::{ReadScratch, Region};
 use crate::layout::{Component, Header};
 use description::Description;
 use samples::Samples;
@@ -97,7 +97,7 @@ impl<R: Read + Seek> Cube<R> {
 }
 
 impl<R: Read + Seek + Send> Feed for Cube<R> {
-    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress) -> Result<()> {
+    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress, _: &ReadScratch) -> Result<()> {
         let height = frame.height() as f64;
         let shape = self.samples.shape;
         let rows = (Self::BATCH / (shape.width * shape.bands * self.samples.encoding.bytes)).max(1);

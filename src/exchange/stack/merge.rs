@@ -2,13 +2,13 @@
 
 use super::band::Band;
 use super::{CHANNEL_NAME, Plane, emptied};
-use crate::base::jobs::{Jobs, Pool, thread_count};
+use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Progress, Report, Result, alloc, bail, error, list_some};
+use crate::base::{About, Report, Result, alloc, bail, error, list_some};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::{ImportOptions, check_replaceable, has_extension, names};
-use crate::image::Strips;
-use crate::io::{Preview, ReadOptions, Target, WriteOptions, Writer};
+use crate::image::{Strip, Strips};
+use crate::io::{Preview, ReadOptions, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header, Spectrum, key};
 use crate::meta::{Channel, LineOrder, Name, Part, SampleType};
 use std::collections::HashMap;
@@ -56,26 +56,26 @@ pub fn merge(
     // No input has a preview to keep, and any chromaticities among them were not a preview's.
     let preview = if write.preview == Preview::Auto { Preview::Generate } else { write.preview };
     let writer = Writer::create(target, &[&header], &WriteOptions { preview, ..write.clone() })?;
+    let context = options.read.context().without_progress();
     let strips =
-        Strips::new(0, [0, 0], &[bands[0].header().unwrap_or(&header), writer.file_header(0)], options.read.threads)?;
+        Strips::new(&Region::default(), &[bands[0].header().unwrap_or(&header), writer.file_header(0)], &context)?;
     let bands: Vec<Mutex<Band>> = bands.into_iter().map(Mutex::new).collect();
     let reading = ReadOptions { threads: 1, ..options.reading() };
-    for region in strips.regions() {
+    strips.for_each(&mut |Strip { region, rect, .. }| {
         options
             .read
             .limits
             .check_decoded_bytes(((region.width * region.height) as u64).saturating_mul(4 * bands.len() as u64))?;
         let read = |(): &mut (), index: usize| {
             let mut band = lock(&bands[index]);
-            band.read(&region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)
+            band.read(region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)
         };
-        Jobs { count: bands.len(), threads: thread_count(options.read.threads), progress: &Progress::default() }
-            .run(&Pool::default(), read)?;
+        Jobs::new(&context, bands.len(), 4 * rect.area() as u64).run(&Pool::default(), read)?;
         let held: Vec<_> = bands.iter().map(lock).collect();
         let zeros = Plane { sample_type: SampleType::Float, words: alloc::zeroed(region.width * region.height)? };
         let plane = |index| held.get(index).map_or(&zeros, |band: &MutexGuard<Band>| &band.plane).filled(index);
-        writer.write(&region, &(0..header.channels().len()).map(plane).collect::<Vec<_>>())?;
-    }
+        writer.write(region, &(0..header.channels().len()).map(plane).collect::<Vec<_>>())
+    })?;
     writer.finish()
 }
 

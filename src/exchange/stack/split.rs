@@ -2,9 +2,9 @@
 
 use super::folder::Staging;
 use super::{CHANNEL_NAME, Plane, emptied};
-use crate::base::jobs::{Jobs, Pool, thread_count};
-use crate::base::{About, Progress, Result, bail, list_some};
-use crate::image::Strips;
+use crate::base::jobs::{Jobs, Pool};
+use crate::base::{About, Result, bail, list_some};
+use crate::image::{Strip, Strips};
 use crate::io::{ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
 use crate::meta::{Attribute, Channel, Name};
@@ -110,21 +110,18 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
         headers(&whole, &indices)?.iter().zip(&names).map(create).collect::<Result<_>>().about(folder.display())?;
 
     let mut planes: Vec<Plane> = indices.iter().map(|&index| Plane::new(whole.channels()[index].sample_type)).collect();
-    let mut done = 0;
-    for region in Strips::new(part, [0, 0], &[&whole], options.read.threads)?.regions() {
+    let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
+    strips.for_each(&mut |Strip { region, context, scratch, .. }| {
         let pixels = region.width * region.height;
         reader.limits().check_decoded_bytes(4 * pixels as u64 * planes.len() as u64).about(reader.name())?;
         let buffers = planes.iter_mut().zip(&indices).map(|(plane, &index)| plane.room(index, pixels));
-        let reading = ReadOptions { progress: Progress::default(), ..options.read.clone() };
-        reader.read(&region, &mut buffers.collect::<Result<Vec<_>>>()?, &reading)?;
-        let progress = options.read.progress.step(done, region.height as u64, whole.data_window().height as u64);
-        let jobs = Jobs { count: writers.len(), threads: thread_count(options.read.threads), progress: &progress };
+        reader.read_with(region, &mut buffers.collect::<Result<Vec<_>>>()?, &context.without_progress(), scratch)?;
+        let jobs = Jobs::new(context, writers.len(), 4 * pixels as u64);
         let write = |(): &mut (), nth: usize| {
-            writers[nth].write(&Region { part: 0, ..region }, &[planes[nth].filled(0)]).about(&names[nth])
+            writers[nth].write(&Region { part: 0, ..*region }, &[planes[nth].filled(0)]).about(&names[nth])
         };
-        jobs.run(&Pool::default(), write).about(folder.display())?;
-        done += region.height as u64;
-    }
+        jobs.run(&Pool::default(), write).about(folder.display())
+    })?;
     writers.into_iter().try_for_each(Writer::finish).and_then(|()| staging.commit(&names)).about(folder.display())?;
 
     let written: HashSet<&String> = names.iter().collect();

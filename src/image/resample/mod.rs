@@ -3,9 +3,9 @@
 pub(crate) mod plan;
 
 use super::{Frame, Image};
-use crate::base::jobs::{Jobs, Pool, threads_for};
+use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Progress, Report, Result, bail};
+use crate::base::{About, Context, Report, Result, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer};
 use crate::meta::SampleType;
 use plan::{MatrixPlan, Mix};
@@ -113,24 +113,19 @@ impl Resampling {
     }
 
     /// Fills the components of `new` that have other bands than in `old`.
-    pub(crate) fn apply(&self, old: &Frame, new: &mut Frame, threads: usize) -> Result<()> {
+    pub(crate) fn apply(&self, old: &Frame, new: &mut Frame, context: &Context) -> Result<()> {
         /// Pixels in one job.
         const PIXELS: usize = 256;
         for step in &self.0 {
             let slots = new.header().layers()[step.layer].slot_count(step.component);
-            let old_slots = |component| old.header().layers()[step.layer].slot_count(component);
+            let old_slots = old.header().layers()[step.layer].slot_count(step.sources[0].0);
             let samples = new.samples_mut(step.layer, step.component);
-            let bytes = size_of_val(samples).max(size_of_val(old.samples(step.layer, step.sources[0].0)));
             let pieces: Vec<Mutex<&mut [f32]>> = samples.chunks_mut(PIXELS * slots).map(Mutex::new).collect();
-            let jobs = Jobs {
-                count: pieces.len(),
-                threads: threads_for(threads, bytes as u64),
-                progress: &Progress::default(),
-            };
+            let jobs = Jobs::new(context, pieces.len(), (4 * PIXELS * slots.max(old_slots)) as u64);
             jobs.run(&Pool::default(), |(): &mut (), piece| {
                 for (pixel, values) in (piece * PIXELS..).zip(lock(&pieces[piece]).chunks_exact_mut(slots)) {
                     for (nth, (component, mix)) in step.sources.iter().enumerate() {
-                        let sums = mix.apply(&old.samples(step.layer, *component)[pixel * old_slots(*component)..]);
+                        let sums = mix.apply(old.block(step.layer).pixel(*component, pixel));
                         for (value, sum) in values.iter_mut().zip(sums) {
                             *value = if nth == 0 { sum } else { sum + f64::from(*value) } as f32;
                         }
@@ -154,10 +149,10 @@ impl Image {
         report: &Report,
     ) -> Result<()> {
         let mut header = self.header(part)?.clone();
-        let only = header.layer_index(layer)?;
+        let (only, context) = (header.layer_index(layer)?, Context { threads, ..Context::default() });
         match Resampling::new(&mut header, Some(only), bands, report)? {
             resampling if resampling.is_empty() => Ok(()),
-            resampling => self.rebuild(part, header, |old, new| resampling.apply(old, new, threads)),
+            resampling => self.rebuild(part, header, |old, new| resampling.apply(old, new, &context)),
         }
     }
 }

@@ -65,7 +65,7 @@ impl Index {
         }
         let entry = |cell| {
             let band = boundaries.partition_point(|&nm| fine.cell(nm) < cell);
-            (band as u32, boundaries.get(band).copied().unwrap_or(f32::NAN))
+            (band as u32, boundaries.get(band).copied().unwrap_or(f32::INFINITY))
         };
         Self::Table(fine, (0..=fine.last as u32).map(entry).collect())
     }
@@ -108,7 +108,7 @@ impl Axis {
                 bands.for_each(|(cell, &nm)| *cell = ruler.cell(nm));
                 for (band, &nm) in taps.band.as_flattened_mut().iter_mut().zip(wavelengths) {
                     let (first, boundary) = table[*band as usize];
-                    *band = first + u32::from(nm >= boundary);
+                    *band = first + u32::from((nm >= boundary) & (boundary != f32::INFINITY));
                 }
             }
             Index::Search => {

@@ -3,7 +3,7 @@
 use super::footprint::{MAX_WHOLE, Side};
 use super::{Axis, Matrix, Place, Store, Texture, TextureOptions};
 use crate::base::{About, Result, alloc, bail};
-use crate::image::Image;
+use crate::image::{Image, check_full_resolution};
 use crate::io::{Buffer, ReadOptions, Reader, Region, Slot};
 use crate::layout::{Component, Header, Layer};
 use crate::meta::SampleType;
@@ -96,10 +96,8 @@ impl Texture {
         if size.iter().any(|&side| side > MAX_WHOLE as usize) {
             bail!(Unsupported, "a texture has at most {MAX_WHOLE} texels on a side, not {} x {}", size[0], size[1]);
         }
+        check_full_resolution(header, &layer)?;
         let channels = || layer.all_channels().map(|index| &header.channels()[index]);
-        if let Some(channel) = channels().find(|channel| channel.is_subsampled()) {
-            bail!(Unsupported, "the spectral channel {} is subsampled, which is not supported", channel.name);
-        }
         let is_half = match options.storage {
             None => channels().all(|channel| channel.sample_type == SampleType::Half),
             Some(SampleType::Uint) => bail!(Argument, "a texture is stored as half or float, not uint"),

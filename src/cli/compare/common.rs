@@ -1,14 +1,14 @@
 //! The slots on which two layers are compared, and how the samples of each get there.
 
 use crate::base::{Report, Result, bail};
-use crate::cli::spectra::{Spectra, Strip};
 use crate::image::resample::plan::{MatrixPlan, Mix, covers};
+use crate::image::{LayerBlock, LayerReader};
 use crate::layout::{Bands, Component, Handedness, Pair, same_band};
 
 /// How one file's samples of one component become those that are compared.
 #[derive(Default)]
 struct Route {
-    /// The sums that resample them; none if they are on the grid as they are.
+    /// The sums that resample them; none if they are on the common bands already.
     mixes: Vec<(Component, Mix)>,
     /// The common slot of each of its own pairs.
     places: Option<Vec<usize>>,
@@ -33,8 +33,8 @@ impl Common {
         self.routes.iter().any(|route| !route.mixes.is_empty())
     }
 
-    /// Puts in `values` what the file on that `side` has at one pixel of its `strip`.
-    pub(super) fn values(&self, side: usize, strip: &Strip, pixel: usize, values: &mut Vec<f64>) {
+    /// Puts in `values` what the file on that `side` has at one pixel of its `block`.
+    pub(super) fn values(&self, side: usize, block: &LayerBlock<f32>, pixel: usize, values: &mut Vec<f64>) {
         let route = &self.routes[side];
         values.clear();
         values.resize(self.slots(), 0.0);
@@ -42,10 +42,10 @@ impl Common {
         let mut add =
             |slot: usize, value: f64| values[route.places.as_ref().map_or(slot, |all| all[slot])] += sign * value;
         if route.mixes.is_empty() {
-            strip.pixel(self.component, pixel).iter().enumerate().for_each(|(slot, &value)| add(slot, value.into()));
+            block.pixel(self.component, pixel).iter().enumerate().for_each(|(slot, &value)| add(slot, value.into()));
         }
         for (source, mix) in &route.mixes {
-            mix.apply(strip.pixel(*source, pixel)).enumerate().for_each(|(slot, value)| add(slot, value));
+            mix.apply(block.pixel(*source, pixel)).enumerate().for_each(|(slot, value)| add(slot, value));
         }
     }
 }
@@ -79,7 +79,7 @@ fn describe(bands: &Bands) -> String {
 }
 
 /// The bands on which the set that `lead` heads is compared.
-fn choose(layers: &[Spectra<'_>; 2], lead: Component, wanted: Option<&Bands>, report: &Report) -> Result<Bands> {
+fn choose(layers: &[LayerReader<'_>; 2], lead: Component, wanted: Option<&Bands>, report: &Report) -> Result<Bands> {
     let own = [layers[0].bands(lead)?, layers[1].bands(lead)?];
     let [test, reference] = [0, 1].map(|side| format!("{} in {}", describe(own[side]), layers[side].reader.name()));
     let facts = format!("{} of {} has {test} and {reference}", lead.name(), layers[0].layer.label());
@@ -110,7 +110,7 @@ fn unite(lists: [Vec<Pair>; 2]) -> (Vec<Pair>, [Vec<usize>; 2]) {
 }
 
 /// Every component of two layers of one kind, on `wanted` or else on bands that suit both.
-pub(super) fn common(layers: &[Spectra<'_>; 2], wanted: Option<&Bands>, report: &Report) -> Result<Vec<Common>> {
+pub(super) fn common(layers: &[LayerReader<'_>; 2], wanted: Option<&Bands>, report: &Report) -> Result<Vec<Common>> {
     let mut all: Vec<Common> = Vec::new();
     for component in layers[1].layer.components() {
         let bands = match (component, all.last()) {

@@ -1,16 +1,14 @@
 //! Puts quantities that are computed for each pixel, such as colors, into a caller's memory.
 
-use super::{Frame, Image};
-use crate::base::jobs::{Jobs, Pool, threads_for};
-use crate::base::{Progress, Report, Result, alloc, bail, error};
-use crate::io::Region;
+use crate::base::jobs::{Jobs, Pool};
+use crate::base::{Context, Report, Result, alloc, bail};
 use crate::meta::Rect;
 use crate::pixels::convert::{narrow_doubles, narrow_to_halves};
 use crate::pixels::{Canvas, MemoryType, Patch, SPAN, Samples, Span};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A caller's memory, checked to hold `slots` numbers for each pixel of a rectangle.
-pub(super) struct Easel<'a> {
+pub(super) struct ComputedOutput<'a> {
     canvas: Canvas<'a>,
     memory_type: MemoryType,
     width: usize,
@@ -18,7 +16,7 @@ pub(super) struct Easel<'a> {
     saturated: AtomicU64,
 }
 
-impl<'a> Easel<'a> {
+impl<'a> ComputedOutput<'a> {
     pub(super) fn new(samples: &'a mut Samples<'_>, rect: Rect, slots: usize) -> Result<Self> {
         let memory_type = samples.memory_type;
         if memory_type == MemoryType::Uint {
@@ -33,33 +31,35 @@ impl<'a> Easel<'a> {
     }
 
     /// Fills `rows` from `compute`, which gets a column, a row that counts from the first of `rows`, and
-    /// the pixel's slots. It reads `cost` samples to do so.
-    pub(super) fn paint(
+    /// the pixel's slots. It reads `inputs` floats for each pixel, which decides how many threads are worth starting.
+    pub(super) fn fill(
         &self,
         rows: std::ops::Range<usize>,
-        [threads, cost]: [usize; 2],
-        progress: &Progress,
-        compute: impl Fn(usize, usize, &mut [f64]) + Sync,
+        inputs: usize,
+        context: &Context,
+        compute: &(dyn Fn(usize, usize, &mut [f64]) + Sync),
     ) -> Result<()> {
-        let threads = threads_for(threads, 4 * (rows.len() * self.width * cost) as u64);
-        Jobs { count: rows.len(), threads, progress }.run(&Pool::default(), |scratch: &mut Vec<f64>, row| {
-            let y = rows.start + row;
-            let mut patch = self.canvas.patch(Rect { x: 0, y, width: self.width, height: 1 });
-            for x in (0..self.width).step_by(SPAN) {
-                let span = Span { x, y, len: SPAN.min(self.width - x) };
-                let pixels = alloc::scratch(scratch, span.len * self.slots)?;
-                (x..).zip(pixels.chunks_exact_mut(self.slots)).for_each(|(x, pixel)| compute(x, row, pixel));
-                let mut values = [0.0; SPAN];
-                for slot in 0..self.slots {
-                    values
-                        .iter_mut()
-                        .zip(pixels.chunks_exact(self.slots))
-                        .for_each(|(value, pixel)| *value = pixel[slot]);
-                    self.store(&mut patch, span, slot, &values[..span.len]);
+        Jobs::new(context, rows.len(), 4 * (self.width * inputs) as u64).run(
+            &Pool::default(),
+            |scratch: &mut Vec<f64>, row| {
+                let y = rows.start + row;
+                let mut patch = self.canvas.patch(Rect { x: 0, y, width: self.width, height: 1 });
+                for x in (0..self.width).step_by(SPAN) {
+                    let span = Span { x, y, len: SPAN.min(self.width - x) };
+                    let pixels = alloc::scratch(scratch, span.len * self.slots)?;
+                    (x..).zip(pixels.chunks_exact_mut(self.slots)).for_each(|(x, pixel)| compute(x, row, pixel));
+                    let mut values = [0.0; SPAN];
+                    for slot in 0..self.slots {
+                        values
+                            .iter_mut()
+                            .zip(pixels.chunks_exact(self.slots))
+                            .for_each(|(value, pixel)| *value = pixel[slot]);
+                        self.store(&mut patch, span, slot, &values[..span.len]);
+                    }
                 }
-            }
-            Ok(())
-        })
+                Ok(())
+            },
+        )
     }
 
     fn store(&self, patch: &mut Patch<'_>, span: Span, slot: usize, values: &[f64]) {
@@ -82,16 +82,5 @@ impl<'a> Easel<'a> {
     /// Reports the values that were too large for the caller's type, and stopped at its largest.
     pub(super) fn finish(self, report: &Report) {
         report.add_clamped(self.saturated.into_inner());
-    }
-}
-
-impl Image {
-    /// The frame that holds `region`, and where in it.
-    pub(crate) fn frame_of(&self, region: &Region) -> Result<(&Frame, Rect)> {
-        let part = &self.header(region.part)?.part;
-        let rect = region.rect(part)?;
-        let mut levels = self.frames(region.part)?.iter().zip(part.levels());
-        let found = levels.find(|(_, level)| *level == region.level);
-        Ok((found.ok_or_else(|| error!(NotFound, "there is no level {:?}", region.level))?.0, rect))
     }
 }

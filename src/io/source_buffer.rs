@@ -10,14 +10,14 @@ use crate::pixels::{GROUP, MemoryType, SPAN, Span, View};
 use std::ops::Div;
 
 /// One buffer, with its slots numbered as the channels of the file are.
-pub(super) struct Lane<'a> {
+pub(super) struct SourceBuffer<'a> {
     view: View<'a>,
     weights: Option<View<'a>>,
     pub slots: Vec<Slot>,
     pub is_verbatim: bool,
 }
 
-impl<'a> Lane<'a> {
+impl<'a> SourceBuffer<'a> {
     pub(super) fn new(plan: &PartPlan, region: Rect, buffer: &'a Buffer<'_>, options: &WriteOptions) -> Result<Self> {
         let mut slots = buffer.slots(&plan.given)?;
         for slot in &mut slots {

@@ -1,0 +1,89 @@
+//! The samples of one layer over a rectangle, in memory. Frames, strips and textures are all made of these.
+
+use crate::base::{Limits, Result, alloc};
+use crate::io::{Buffer, Slot};
+use crate::layout::{Component, Layer};
+use crate::pixels::{Sample, Samples, advise_huge_pages};
+
+/// Which channel of a file each slot of a block stands for, by component. A component that is left out has no slots.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BlockSlots(pub [Vec<Slot>; 6]);
+
+impl BlockSlots {
+    /// Every band or pair of those of `components` that `layer` has.
+    pub(crate) fn of(layer: &Layer, components: &[Component]) -> Self {
+        Self(Component::ALL.map(|one| if components.contains(&one) { Slot::all(layer, one) } else { Vec::new() }))
+    }
+
+    /// The same components, at one band only.
+    #[cfg(feature = "cli")]
+    pub(crate) fn at_band(self, band: usize) -> Self {
+        Self(self.0.map(|slots| slots.get(band).copied().into_iter().collect()))
+    }
+}
+
+/// Some components of a layer over a rectangle, each as `[y][x][slot]`.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct LayerBlock<T> {
+    size: [usize; 2],
+    slot_counts: [usize; 6],
+    arrays: [Vec<T>; 6],
+}
+
+/// `count` zeros, in huge pages if they are many.
+pub(super) fn zeroed<T: Sample>(count: usize) -> Result<Vec<T>> {
+    let mut samples = alloc::zeroed(count)?;
+    advise_huge_pages(&mut samples);
+    Ok(samples)
+}
+
+impl<T: Sample + Default> LayerBlock<T> {
+    /// Gives the block these slots and this width and height. It keeps its memory if it has them already, and else
+    /// becomes zeros.
+    pub(crate) fn reshape(&mut self, slots: &BlockSlots, size: [usize; 2], limits: &Limits) -> Result<()> {
+        let slot_counts = slots.0.each_ref().map(Vec::len);
+        if (size, slot_counts) != (self.size, self.slot_counts) {
+            let bytes = alloc::product(&[size[0], size[1], slot_counts.iter().sum(), size_of::<T>()])?;
+            limits.check_decoded_bytes(bytes as u64)?;
+            *self = Self::default();
+            for (array, count) in self.arrays.iter_mut().zip(slot_counts) {
+                *array = zeroed(size[0] * size[1] * count)?;
+            }
+            (self.size, self.slot_counts) = (size, slot_counts);
+        }
+        Ok(())
+    }
+
+    /// All samples of `component`; none if the block lacks it.
+    pub(crate) fn samples(&self, component: Component) -> &[T] {
+        &self.arrays[component as usize]
+    }
+
+    pub(crate) fn samples_mut(&mut self, component: Component) -> &mut [T] {
+        &mut self.arrays[component as usize]
+    }
+
+    /// The slots of `component` in the pixel with the index `y * width + x`.
+    #[inline]
+    pub(crate) fn pixel(&self, component: Component, index: usize) -> &[T] {
+        let count = self.slot_counts[component as usize];
+        &self.arrays[component as usize][index * count..][..count]
+    }
+
+    /// Exchanges the samples of `component` with those of a block that has as many.
+    pub(super) fn swap(&mut self, other: &mut Self, component: Component) {
+        std::mem::swap(&mut self.arrays[component as usize], &mut other.arrays[component as usize]);
+    }
+
+    /// Buffers for writing the block to the channels that `slots` name.
+    pub(crate) fn buffers(&self, slots: BlockSlots) -> impl Iterator<Item = Buffer<'_>> {
+        let held = slots.0.into_iter().zip(&self.arrays).filter(|(slots, _)| !slots.is_empty());
+        held.map(|(slots, array)| Buffer::resolved(slots, Samples::new(array)))
+    }
+
+    /// Buffers for reading the channels that `slots` name into the block.
+    pub(crate) fn buffers_mut(&mut self, slots: BlockSlots) -> impl Iterator<Item = Buffer<'_>> {
+        let held = slots.0.into_iter().zip(&mut self.arrays).filter(|(slots, _)| !slots.is_empty());
+        held.map(|(slots, array)| Buffer::resolved(slots, Samples::new_mut(array)))
+    }
+}

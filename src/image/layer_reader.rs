@@ -1,0 +1,97 @@
+//! Reads one layer of an open file into blocks, without the rest of its part.
+
+use super::{BlockSlots, LayerBlock, Strip, Strips};
+use crate::base::{About, Context, Result, bail};
+use crate::io::{ReadScratch, Reader, Region};
+use crate::layout::{Header, Layer};
+use crate::meta::Rect;
+use crate::pixels::Sample;
+
+/// One level of one layer of an open file. It owns nothing, and so is cheap to copy.
+#[derive(Clone, Copy)]
+pub(crate) struct LayerReader<'a> {
+    pub reader: &'a Reader,
+    pub part: usize,
+    pub header: &'a Header,
+    pub layer: &'a Layer,
+    pub level: [usize; 2],
+}
+
+/// Refuses a layer with a subsampled band, since a block has a sample of every band in every pixel.
+pub(crate) fn check_full_resolution(header: &Header, layer: &Layer) -> Result<()> {
+    match layer.all_channels().map(|index| &header.channels()[index]).find(|channel| channel.is_subsampled()) {
+        Some(channel) => {
+            bail!(Unsupported, "the spectral channel {} is subsampled, which is not supported", channel.name)
+        }
+        None => Ok(()),
+    }
+}
+
+impl<'a> LayerReader<'a> {
+    /// The full resolution of `layer`, which is in that part of `reader`.
+    pub(crate) fn new(reader: &'a Reader, part: usize, layer: &'a Layer) -> Result<Self> {
+        let header = reader.header(part)?;
+        check_full_resolution(header, layer).about(reader.name())?;
+        Ok(Self { reader, part, header, layer, level: [0, 0] })
+    }
+
+    /// The same layer at another level.
+    pub(crate) fn at_level(self, level: [usize; 2]) -> Result<Self> {
+        self.header.level_size(level).about(self.reader.name())?;
+        Ok(Self { level, ..self })
+    }
+
+    /// The width and height of the level.
+    #[cfg(feature = "cli")]
+    pub(crate) fn size(&self) -> [usize; 2] {
+        self.header.part.level_size(self.level)
+    }
+
+    /// All pixels of the level.
+    #[cfg(feature = "cli")]
+    pub(crate) fn whole(&self) -> Rect {
+        let [width, height] = self.size();
+        Rect { x: 0, y: 0, width, height }
+    }
+
+    /// The bands of a component, which it is an error for the layer to lack.
+    #[cfg(feature = "cli")]
+    pub(crate) fn bands(&self, component: crate::layout::Component) -> Result<&'a crate::layout::Bands> {
+        let layer = self.header.layer_with(Some(self.layer.name()), component).about(self.reader.name())?;
+        layer.bands(component).ok_or_else(|| crate::base::error!(Internal, "a component has no bands"))
+    }
+
+    pub(crate) fn region(&self, rect: Rect) -> Region {
+        Region::whole(self.part, self.level).with_rect(rect)
+    }
+
+    /// Fills `block` with `slots` over `rect`.
+    pub(crate) fn read<T: Sample + Default>(
+        &self,
+        rect: Rect,
+        slots: &BlockSlots,
+        block: &mut LayerBlock<T>,
+        context: &Context,
+        scratch: &ReadScratch,
+    ) -> Result<()> {
+        self.reader.check_plausible(self.part)?;
+        block.reshape(slots, [rect.width, rect.height], self.reader.limits()).about(self.reader.name())?;
+        let mut buffers: Vec<_> = block.buffers_mut(slots.clone()).collect();
+        self.reader.read_with(&self.region(rect), &mut buffers, context, scratch)
+    }
+
+    /// Reads `slots` over `area` from the top down, and gives each strip to `visit`.
+    pub(crate) fn for_each_strip(
+        &self,
+        area: Rect,
+        slots: &BlockSlots,
+        context: &Context,
+        visit: &mut dyn FnMut(&Strip<'_>, &LayerBlock<f32>) -> Result<()>,
+    ) -> Result<()> {
+        let (strips, mut block) = (Strips::new(&self.region(area), &[self.header], context), LayerBlock::default());
+        strips.about(self.reader.name())?.top_down().for_each(&mut |strip| {
+            self.read(strip.rect, slots, &mut block, &strip.context, strip.scratch)?;
+            visit(strip, &block)
+        })
+    }
+}
