@@ -1085,7 +1085,8 @@ typedef struct sxr_import_options {
 #define SXR_PREVIEW_AUTO 701
 
 /**
- * sxr_preview: from the spectra, in the place of any other. Chromaticities other than sRGB's are removed.
+ * sxr_preview: from the spectra, in the place of any other. Attributes that name a color space other
+ * than sRGB are removed, unless the file has other RGB layers; the preview is then in their space.
  */
 #define SXR_PREVIEW_GENERATE 702
 

@@ -5,6 +5,7 @@
 
 mod cie;
 mod integral;
+mod label;
 mod space;
 mod tables;
 mod weights;
@@ -12,7 +13,8 @@ mod weights;
 use crate::layout::{Header, Spectrum, key};
 
 pub use cie::{Observer, illuminant};
-pub(crate) use space::says_srgb;
+pub(crate) use label::ColorLabel;
+pub(crate) use space::Chromaticities;
 pub use space::{Adaptation, ColorSpace};
 pub(crate) use weights::{Weights, of_spectrum, weights};
 

@@ -1,7 +1,5 @@
 //! Linear color spaces and white points.
 
-use crate::layout::Header;
-
 /// A linear space for colors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,14 +32,10 @@ pub enum Adaptation {
 
 /// Rows of a linear map between colors.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Matrix([[f64; 3]; 3]);
+pub(crate) struct Matrix([[f64; 3]; 3]);
 
 const D65: [f64; 2] = [0.3127, 0.3290];
 const ACES_WHITE: [f64; 2] = [0.32168, 0.33767];
-const REC709: [[f64; 2]; 3] = [[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]];
-const REC2020: [[f64; 2]; 3] = [[0.708, 0.292], [0.170, 0.797], [0.131, 0.046]];
-const AP1: [[f64; 2]; 3] = [[0.713, 0.293], [0.165, 0.830], [0.128, 0.044]];
-const AP0: [[f64; 2]; 3] = [[0.7347, 0.2653], [0.0, 1.0], [0.0001, -0.0770]];
 const XYZ_TO_SRGB: Matrix = Matrix([
     [3.2404542, -1.5371385, -0.4985314],
     [-0.9692660, 1.8760108, 0.0415560],
@@ -49,7 +43,40 @@ const XYZ_TO_SRGB: Matrix = Matrix([
 ]);
 const BRADFORD: Matrix = Matrix([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]);
 
-/// The color with a chromaticity and Y = 1.
+/// A linear RGB space, given by the CIE x and y of its red, green and blue, and of its white.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Chromaticities {
+    pub primaries: [[f64; 2]; 3],
+    pub white: [f64; 2],
+}
+
+impl Chromaticities {
+    pub(crate) const SRGB: Self = Self { primaries: [[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]], white: D65 };
+    pub(crate) const REC2020: Self = Self { primaries: [[0.708, 0.292], [0.170, 0.797], [0.131, 0.046]], white: D65 };
+    pub(crate) const P3: Self = Self { primaries: [[0.680, 0.320], [0.265, 0.690], [0.150, 0.060]], white: D65 };
+    pub(crate) const ADOBE_RGB: Self = Self { primaries: [[0.64, 0.33], [0.21, 0.71], [0.15, 0.06]], white: D65 };
+    pub(crate) const AP1: Self =
+        Self { primaries: [[0.713, 0.293], [0.165, 0.830], [0.128, 0.044]], white: ACES_WHITE };
+    pub(crate) const AP0: Self =
+        Self { primaries: [[0.7347, 0.2653], [0.0, 1.0], [0.0001, -0.0770]], white: ACES_WHITE };
+
+    /// Whether two spaces are the same. Programs that derive the white from a spectrum differ in its fourth digit.
+    pub(crate) fn is_close_to(&self, other: &Self) -> bool {
+        let coordinates = |space: &Self| space.primaries.into_iter().flatten().chain(space.white);
+        coordinates(self).zip(coordinates(other)).all(|(a, b)| (a - b).abs() < 1e-3)
+    }
+
+    /// The map from linear sRGB to this space, with a Bradford transform between their whites.
+    /// It is `None` if the primaries lie on one line or the white is no white.
+    pub(crate) fn conversion_from_srgb(&self) -> Option<Matrix> {
+        let white = with_unit_luminance(self.white);
+        let adapted = Matrix::to_rgb(self.primaries, white).adapting(ColorSpace::Srgb.white(), white)?;
+        Some(adapted.after(&XYZ_TO_SRGB.inverse()))
+            .filter(|map| map.0.as_flattened().iter().all(|entry| entry.is_finite()))
+    }
+}
+
+/// The XYZ of the color with a chromaticity and Y = 1.
 fn with_unit_luminance([x, y]: [f64; 2]) -> [f64; 3] {
     [x / y, 1.0, (1.0 - x - y) / y]
 }
@@ -63,7 +90,7 @@ impl Matrix {
         Self::from_fn(|row, column| if row == column { entries[row] } else { 0.0 })
     }
 
-    pub(super) fn apply(&self, color: [f64; 3]) -> [f64; 3] {
+    pub(crate) fn apply(&self, color: [f64; 3]) -> [f64; 3] {
         self.0.map(|row| row[0] * color[0] + row[1] * color[1] + row[2] * color[2])
     }
 
@@ -81,8 +108,19 @@ impl Matrix {
 
     /// The map from XYZ to the RGB with these primaries, in which `white` is (1, 1, 1).
     fn to_rgb(primaries: [[f64; 2]; 3], white: [f64; 3]) -> Self {
-        let unscaled = Self::from_fn(|row, column| with_unit_luminance(primaries[column])[row]).inverse();
+        // A primary may have y = 0, as when the channels hold X, Y and Z, so it is not scaled to Y = 1.
+        let columns = primaries.map(|[x, y]| [x, y, 1.0 - x - y]);
+        let unscaled = Self::from_fn(|row, column| columns[column][row]).inverse();
         Self::diagonal(unscaled.apply(white).map(f64::recip)).after(&unscaled)
+    }
+
+    /// This map from XYZ, after a Bradford transform that gives the white `from` the chromaticity of
+    /// the white `to`. It is `None` if either is too far from any white for that.
+    fn adapting(&self, from: [f64; 3], to: [f64; 3]) -> Option<Self> {
+        let (source, target) = (BRADFORD.apply(from.map(|value| value / from[1])), BRADFORD.apply(to));
+        let gains: [f64; 3] = std::array::from_fn(|cone| target[cone] / source[cone]);
+        let is_valid = from[1] > 0.0 && gains.iter().all(|gain| gain.is_finite() && *gain > 0.0);
+        is_valid.then(|| self.after(&BRADFORD.inverse()).after(&Self::diagonal(gains)).after(&BRADFORD))
     }
 }
 
@@ -102,19 +140,16 @@ impl ColorSpace {
         match self {
             Self::Srgb => XYZ_TO_SRGB,
             Self::Xyz => Matrix::diagonal([1.0; 3]),
-            Self::Rec2020 => Matrix::to_rgb(REC2020, self.white()),
-            Self::AcesCg => Matrix::to_rgb(AP1, self.white()),
-            Self::Aces2065_1 => Matrix::to_rgb(AP0, self.white()),
+            Self::Rec2020 => Matrix::to_rgb(Chromaticities::REC2020.primaries, self.white()),
+            Self::AcesCg => Matrix::to_rgb(Chromaticities::AP1.primaries, self.white()),
+            Self::Aces2065_1 => Matrix::to_rgb(Chromaticities::AP0.primaries, self.white()),
         }
     }
 
     /// The map from XYZ that gives the chromaticity of `white` the space's own, or `None` if
     /// `white` is too far from any white for that.
     pub(super) fn matrix_adapted_from(self, white: [f64; 3]) -> Option<Matrix> {
-        let (from, to) = (BRADFORD.apply(white.map(|value| value / white[1])), BRADFORD.apply(self.white()));
-        let gains: [f64; 3] = std::array::from_fn(|cone| to[cone] / from[cone]);
-        let is_sound = white[1] > 0.0 && gains.iter().all(|gain| gain.is_finite() && *gain > 0.0);
-        is_sound.then(|| self.matrix().after(&BRADFORD.inverse()).after(&Matrix::diagonal(gains)).after(&BRADFORD))
+        self.matrix().adapting(white, self.white())
     }
 
     /// The map from XYZ that gives D65 the space's own white.
@@ -124,21 +159,9 @@ impl ColorSpace {
     }
 }
 
-/// Whether `chromaticities` is absent, or says Rec. 709 with a D65 white.
-pub(crate) fn says_srgb(header: &Header) -> bool {
-    header.attribute("chromaticities").is_none_or(|attribute| {
-        let expected = REC709.iter().flatten().chain(&D65);
-        // Programs that derive the white from a spectrum differ in the fourth digit.
-        let is_close =
-            |found: Vec<f64>| found.len() == 8 && found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-3);
-        attribute.as_numbers().is_some_and(is_close)
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::meta::Attribute;
 
     fn assert_close(found: [f64; 3], expected: [f64; 3]) {
         assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-7), "{found:?} is not {expected:?}");
@@ -159,16 +182,5 @@ mod tests {
         }
         assert_close(ColorSpace::AcesCg.matrix_adapted_from_d65().apply(with_unit_luminance(D65)), [1.0; 3]);
         assert!(ColorSpace::Srgb.matrix_adapted_from([0.0; 3]).is_none());
-    }
-
-    #[test]
-    fn only_rec_709_chromaticities_say_srgb() {
-        let mut header = Header::new(1, 1).unwrap();
-        assert!(says_srgb(&header));
-        for (primaries, expected) in [(REC709, true), (REC2020, false)] {
-            let numbers = [primaries.as_flattened(), &D65].concat();
-            header.set_attribute(Attribute::numbers("chromaticities", "chromaticities", &numbers).unwrap()).unwrap();
-            assert_eq!(says_srgb(&header), expected);
-        }
     }
 }

@@ -113,7 +113,8 @@ pub type sxr_preview = i32;
 /// sxr_preview: from your buffers if they hold the layer's R, G and B, and else from the spectra.
 /// A rewrite keeps what the file had, unless the spectra or the color pipeline changed.
 pub const SXR_PREVIEW_AUTO: sxr_preview = 701;
-/// sxr_preview: from the spectra, in the place of any other. Chromaticities other than sRGB's are removed.
+/// sxr_preview: from the spectra, in the place of any other. Attributes that name a color space other
+/// than sRGB are removed, unless the file has other RGB layers; the preview is then in their space.
 pub const SXR_PREVIEW_GENERATE: sxr_preview = 702;
 /// sxr_preview: the file has none.
 pub const SXR_PREVIEW_NONE: sxr_preview = 703;

@@ -4,12 +4,14 @@
 
 mod buffer;
 mod claims;
+mod compatibility;
 mod gather;
 mod options;
 mod place;
 mod plan;
 #[cfg(test)]
 mod plan_tests;
+mod preview_space;
 mod reader;
 mod save;
 mod scatter;

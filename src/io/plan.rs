@@ -1,9 +1,9 @@
 //! What the writer works out once for each part: the header that goes into the file, and how each
 //! channel is stored.
 
-use super::{Preview, WriteOptions};
-use crate::base::{Entry, Report, Result, Severity, bail};
-use crate::color::{self, ColorOptions};
+use super::{Preview, WriteOptions, compatibility, preview_space};
+use crate::base::{About, Entry, Result, Severity, bail};
+use crate::color::{self, Chromaticities, ColorOptions};
 use crate::container::codec::Codec;
 use crate::container::{Grid, RawLayout};
 use crate::layout::{Component, Header};
@@ -51,6 +51,9 @@ pub(super) struct PartPlan {
     pub to_file: Vec<Option<usize>>,
     pub storage: Vec<Storage>,
     pub previews: Vec<PreviewPlan>,
+    /// The space of generated previews, or the reason why the file's color labels allow none.
+    pub preview_space: Result<Chromaticities>,
+    pub mode: Mode,
     pub grid: Grid,
     pub layout: RawLayout,
     /// `None` for a part that is copied.
@@ -58,6 +61,18 @@ pub(super) struct PartPlan {
 }
 
 impl PartPlan {
+    /// The plans of all parts of a file.
+    pub(super) fn for_file(headers: &[(&Header, Mode)], options: &WriteOptions) -> Result<Vec<Self>> {
+        let mut plans = Vec::new();
+        for (index, &(header, mode)) in headers.iter().enumerate() {
+            let plan = Self::new(header, mode, options);
+            plans.push(if headers.len() > 1 { plan.about(format_args!("part {index}"))? } else { plan? });
+        }
+        preview_space::choose(&mut plans, options)?;
+        Ok(plans)
+    }
+
+    /// The plan of one part, before its color labels are looked at.
     pub(super) fn new(header: &Header, mode: Mode, options: &WriteOptions) -> Result<Self> {
         let mut given = header.clone();
         if mode != Mode::Copy {
@@ -75,6 +90,7 @@ impl PartPlan {
             }
             file.check_writable()?;
         }
+        compatibility::make_readable(&mut file, &options.report)?;
         if mode == Mode::New {
             let as_warning = |entry| Entry { severity: Severity::Warning, ..entry };
             file.attribute_departures().into_iter().for_each(|entry| options.report.add(as_warning(entry)));
@@ -95,7 +111,8 @@ impl PartPlan {
         });
         let previews: Vec<PreviewPlan> = previews.collect();
         let storage = storage(&file, &previews, options);
-        Ok(Self { given, file, to_file, storage, previews, grid, layout, codec })
+        let preview_space = Ok(Chromaticities::SRGB);
+        Ok(Self { given, file, to_file, storage, previews, preview_space, mode, grid, layout, codec })
     }
 
     /// The weight in R, G and B of each channel of the file that has any, EV included.
@@ -104,7 +121,9 @@ impl PartPlan {
         preview: &'a PreviewPlan,
         options: &WriteOptions,
     ) -> Result<&'a [Contribution]> {
-        let weights = preview.weights.get_or_init(|| preview_weights(&self.file, preview.layer, options));
+        let weights = preview
+            .weights
+            .get_or_init(|| preview_weights(&self.file, preview.layer, self.preview_space.clone()?, options));
         weights.as_deref().map_err(Clone::clone)
     }
 }
@@ -123,12 +142,6 @@ fn apply(options: &WriteOptions, mode: Mode, header: &mut Header) -> Result<()> 
                 header.set_channel(&name, header.sample_type)?;
             }
         }
-    }
-    if options.preview == Preview::Generate && !header.layers().is_empty() && !color::says_srgb(header) {
-        header.remove_attribute("chromaticities")?;
-        options
-            .report
-            .warn("chromaticities", "attribute chromaticities was removed, since the generated preview is linear sRGB");
     }
     if matches!(header.compression(), Compression::B44 | Compression::B44a) {
         // The exr crate sets this flag on spectra, and with it B44 clips every value at 88.75.
@@ -156,24 +169,30 @@ fn storage(file: &Header, previews: &[PreviewPlan], options: &WriteOptions) -> V
     storage
 }
 
-fn preview_weights(file: &Header, layer: usize, options: &WriteOptions) -> Result<Vec<Contribution>> {
-    if !color::says_srgb(file) {
-        bail!(
-            Argument,
-            "a generated preview is linear sRGB, but the attribute chromaticities says otherwise; \
-             give R, G and B yourself, or set the preview option to generate (which removes the attribute) or to none"
-        );
+fn preview_weights(
+    file: &Header,
+    layer: usize,
+    space: Chromaticities,
+    options: &WriteOptions,
+) -> Result<Vec<Contribution>> {
+    let conversion = space.conversion_from_srgb().filter(|_| !space.is_close_to(&Chromaticities::SRGB));
+    if conversion.is_some() {
+        options
+            .report
+            .warn("", "the preview was generated in the color space that the file's attributes name, not in sRGB");
     }
     let pipeline = ColorOptions {
         linear: options.preview_linear,
         unnormalized: options.preview_unnormalized,
         ..ColorOptions::default()
     };
-    let (layer, report): (_, &Report) = (&file.layers()[layer], &options.report);
+    let (layer, report) = (&file.layers()[layer], &options.report);
     let (weights, exposure) = (color::weights(file, layer, &pipeline, report)?, color::exposure(file));
     let slots =
         Component::ALL.into_iter().flat_map(|component| layer.channels(component).iter().zip(weights.of(component)));
-    let scaled = slots.filter_map(|(channel, row)| Some(((*channel)?, row.map(|weight| (weight * exposure) as f32))));
+    let convert = |row| conversion.map_or(row, |matrix| matrix.apply(row));
+    let scaled =
+        slots.filter_map(|(channel, &row)| Some(((*channel)?, convert(row).map(|weight| (weight * exposure) as f32))));
     // A band that the eye does not see is left out, so that a NaN there stays there.
     Ok(scaled.filter(|(_, row)| *row != [0.0; 3]).collect())
 }

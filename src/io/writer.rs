@@ -55,10 +55,7 @@ impl Writer {
     pub(crate) fn with_modes(target: Target, headers: &[(&Header, Mode)], options: &WriteOptions) -> Result<Self> {
         alloc::probe(0).about(&target)?;
         let mut parts = Vec::new();
-        for (index, &(header, mode)) in headers.iter().enumerate() {
-            let plan = PartPlan::new(header, mode, options);
-            let plan =
-                if headers.len() > 1 { plan.about(format_args!("part {index}")) } else { plan }.about(&target)?;
+        for plan in PartPlan::for_file(headers, options).about(&target)? {
             let claims = Claims::new(&plan.grid).about(&target)?;
             parts.push((plan, Mutex::new(claims)));
         }

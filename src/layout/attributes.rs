@@ -3,7 +3,7 @@
 use super::filters::FilterIndex;
 use super::views::Views;
 use super::{Component, Header, Layer, Spectrum, names};
-use crate::base::{About, Entry, Result, Severity, bail, error};
+use crate::base::{About, Entry, Error, Result, Severity, bail, error};
 use crate::meta::{Attribute, Part};
 use std::collections::{HashMap, HashSet};
 
@@ -129,6 +129,22 @@ impl Header {
             self.part.attributes.retain(|attribute| !names.contains(attribute.name()));
             names.iter().for_each(|name| self.filters.remove(name, &self.views));
         }
+    }
+
+    /// Removes the attributes that OpenEXR does not accept, and returns the name of each with the cause.
+    pub(crate) fn remove_invalid_attributes(&mut self) -> Vec<(String, Error)> {
+        let mut removed = Vec::new();
+        self.part.attributes.retain(|attribute| match Part::check_attribute(attribute) {
+            Ok(()) => true,
+            Err(cause) => {
+                removed.push((attribute.name().to_owned(), cause));
+                false
+            }
+        });
+        if !removed.is_empty() {
+            self.update_views(Views::ATTRIBUTE);
+        }
+        removed
     }
 
     /// Reads the views again if they are in the attribute that `changed`. They decide which names are filters.

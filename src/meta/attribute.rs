@@ -84,9 +84,7 @@ impl Attribute {
             bail!(Argument, "attribute {name}: a value of {} bytes is too long", bytes.len());
         }
         let attribute = Self::from_file(Name::new(name)?, Name::new(type_name)?, bytes)?;
-        if !attribute.is_well_formed() {
-            bail!(Argument, "attribute {name}: these {} bytes are no {type_name}", bytes.len());
-        }
+        attribute.check_value()?;
         Ok(attribute)
     }
 
@@ -197,20 +195,18 @@ impl Attribute {
         self.items.get_or_init(split).as_deref()
     }
 
-    /// Whether OpenEXR can parse the value. It refuses a whole file for one that it cannot.
-    fn is_well_formed(&self) -> bool {
-        let bytes = self.bytes();
-        let word = |at: usize| Some(u64::from(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?)));
-        match self.type_name() {
-            "stringvector" => self.items().is_some(),
-            "compression" | "envmap" | "lineOrder" | "deepImageState" => bytes.len() == 1,
-            "tiledesc" => bytes.len() == 9,
-            "chlist" => bytes.last() == Some(&0),
-            "preview" => word(0)
-                .zip(word(4))
-                .is_some_and(|(width, height)| 8 + 4 * u128::from(width * height) == bytes.len() as u128),
-            numeric if numeric_type(numeric).is_some() => self.as_numbers().is_some(),
-            _ => true,
+    pub(super) fn has_numeric_type(&self) -> bool {
+        numeric_type(self.type_name()).is_some()
+    }
+
+    /// Refuses a value that OpenEXR does not accept for its type.
+    pub(super) fn check_value(&self) -> Result<()> {
+        let Self { name, type_name, .. } = self;
+        match super::value_check::unmet_requirement(self) {
+            Some(rule) => {
+                bail!(Argument, "attribute {name}: these {} bytes are no {type_name}: {rule}", self.bytes().len())
+            }
+            None => Ok(()),
         }
     }
 }

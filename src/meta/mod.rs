@@ -6,6 +6,7 @@ mod name;
 mod named_list;
 mod part;
 mod storage;
+mod value_check;
 mod window;
 
 pub use attribute::Attribute;

@@ -64,6 +64,14 @@ impl Part {
 
     /// Adds `attribute`, or puts it in the place of the one that has its name.
     pub(crate) fn set_attribute(&mut self, attribute: Attribute) -> Result<()> {
+        Self::check_attribute(&attribute)?;
+        self.attributes.set(attribute);
+        Ok(())
+    }
+
+    /// Refuses an attribute that OpenEXR does not accept, for its type or under its name.
+    pub(crate) fn check_attribute(attribute: &Attribute) -> Result<()> {
+        attribute.check_value()?;
         let name = attribute.name();
         if STRUCTURAL.contains(&name) {
             bail!(Argument, "attribute {name} describes the file's structure and has its own setter");
@@ -79,10 +87,8 @@ impl Part {
             "screenWindowWidth" if !(0.0..).contains(&value) => {
                 bail!(Argument, "attribute {name} must not be negative, but is {value}")
             }
-            _ => {}
+            _ => Ok(()),
         }
-        self.attributes.set(attribute);
-        Ok(())
     }
 
     /// The indices of the channels in the order of the file.

@@ -1,7 +1,7 @@
 //! Checks a file against the layout, and its samples against physics.
 
 use crate::base::{About, Entry, Report, Result, Severity};
-use crate::color::{self, ColorOptions, Weights};
+use crate::color::{self, ColorLabel, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
 use crate::io::{Origin, ReadOptions, Reader, Region};
 use crate::layout::{Component, Header, Layer};
@@ -30,8 +30,9 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
             }
             continue;
         }
+        let is_srgb = ColorLabel::of_part(header, &reader.headers()[0]).iter().all(ColorLabel::is_srgb);
         let mut checks: Vec<SampleChecks> =
-            header.layers().iter().map(|layer| SampleChecks::new(header, layer)).collect::<Result<_>>()?;
+            header.layers().iter().map(|layer| SampleChecks::new(header, layer, is_srgb)).collect::<Result<_>>()?;
         let context = reader.context(options).step(part as u64, 1, count);
         Strips::new(&Region::whole(part, [0, 0]), &[header], &context)?.top_down().read(
             &reader,
@@ -87,7 +88,7 @@ struct SampleChecks {
 }
 
 impl SampleChecks {
-    fn new(header: &Header, layer: &Layer) -> Result<Self> {
+    fn new(header: &Header, layer: &Layer, is_srgb: bool) -> Result<Self> {
         let mut row_channels = layer.channels(Component::T).to_vec();
         let bands = layer.bands(Component::T).map_or(&[][..], |bands| bands.wavelengths());
         let mut known: std::collections::HashMap<u64, usize> = bands.iter().map(|nm| nm.to_bits()).zip(0..).collect();
@@ -101,9 +102,7 @@ impl SampleChecks {
         let is_plain_color = |&index: &usize| {
             header.channels()[index].sample_type != SampleType::Uint && !header.channels()[index].is_subsampled()
         };
-        let channels = header
-            .preview_channels(layer)
-            .filter(|channels| channels.iter().all(is_plain_color) && color::says_srgb(header));
+        let channels = header.preview_channels(layer).filter(|channels| channels.iter().all(is_plain_color) && is_srgb);
         let weights = channels
             .map(|_| color::weights(header, layer, &ColorOptions::default(), &Report::default()))
             .transpose()?;
