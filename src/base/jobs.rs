@@ -18,6 +18,10 @@ impl<T: Default> Pool<T> {
     pub(crate) fn give(&self, item: T) {
         lock(&self.0).push(item);
     }
+
+    pub(crate) fn clear(&self) {
+        *lock(&self.0) = Vec::new();
+    }
 }
 
 /// A number of jobs, and the threads that will run them. The caller's thread is one of those.

@@ -28,7 +28,6 @@ pub(crate) fn list_some<T: std::fmt::Display>(items: impl IntoIterator<Item = T>
 }
 
 /// Whether `letter` can move a terminal's cursor, break its line or reorder the text around it.
-#[cfg(feature = "cli")]
 pub(crate) fn steers_terminal(letter: char) -> bool {
     letter.is_control()
         || matches!(letter, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

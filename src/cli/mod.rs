@@ -2,6 +2,7 @@
 
 mod commands;
 mod compare;
+mod interrupt;
 mod options;
 mod picture;
 mod plot;
@@ -50,6 +51,7 @@ pub fn run() -> ExitCode {
     }
     panics::silence();
     let terminal = Terminal::new(global);
+    terminal.interrupt.install();
     let outcome = panics::catch(|| command.run(&terminal));
     terminal.close(outcome.as_ref().err());
     if matches!(outcome, Ok(true)) { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -1,5 +1,6 @@
 //! What a command shows: its output, its warnings and its progress.
 
+use super::interrupt::Interrupt;
 use super::options::Global;
 use crate::base::{Error, Progress, Report, Result, Severity, steers_terminal};
 use crate::io::{ReadOptions, WriteOptions};
@@ -19,9 +20,12 @@ pub(super) fn printable(text: &str) -> String {
     })
 }
 
-/// `text` as one cell of a CSV table.
+/// `text` as one cell of a CSV table. An apostrophe goes before what a spreadsheet would run as a formula.
 pub(super) fn cell(text: &str) -> String {
-    let text = printable(text);
+    let mut text = printable(text);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        text.insert(0, '\'');
+    }
     if text.contains([',', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
@@ -34,6 +38,7 @@ pub(super) struct Terminal {
     pub global: Global,
     /// Is printed to standard error when the command ends.
     pub report: Report,
+    pub interrupt: Interrupt,
     /// Draws only on a terminal.
     bar: ProgressBar,
 }
@@ -44,17 +49,18 @@ impl Terminal {
     pub(super) fn new(global: Global) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {eta}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self { global, report: Report::default(), bar: ProgressBar::new(Self::STEPS).with_style(style) }
+        let bar = ProgressBar::new(Self::STEPS).with_style(style);
+        Self { global, report: Report::default(), interrupt: Interrupt::default(), bar }
     }
 
-    /// Moves the bar, once the work has shown itself to be long.
+    /// Moves the bar, once the work has shown itself to be long, and cancels the work after an interrupt.
     pub(super) fn progress(&self) -> Progress {
-        let (bar, start) = (self.bar.clone(), Instant::now());
+        let (bar, interrupt, start) = (self.bar.clone(), self.interrupt.clone(), Instant::now());
         Progress::new(move |fraction| {
             if start.elapsed() > Duration::from_millis(100) {
                 bar.set_position((fraction * Self::STEPS as f64) as u64);
             }
-            true
+            !interrupt.is_pending()
         })
     }
 
@@ -102,9 +108,10 @@ impl Terminal {
         self.print(&text)
     }
 
-    /// Prints the report and the error, if there is one.
+    /// Prints the report and the error, if there is one. After an interrupt it ends the process instead.
     pub(super) fn close(&self, error: Option<&Error>) {
         self.bar.finish_and_clear();
+        self.interrupt.raise();
         let entries = self
             .report
             .entries()

@@ -1,5 +1,6 @@
 //! A file that takes the place of its target only once it is whole.
 
+use super::Temporaries;
 use crate::base::{About, Result, bail};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek};
@@ -8,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A temporary file beside its target. Dropping it leaves the target as it was.
 ///
-/// On Linux it has no name until it is whole, so even a process that is killed leaves nothing behind.
+/// On Linux it has no name until it is whole, so a process that is killed before then leaves nothing behind.
 pub(crate) struct AtomicFile {
     file: File,
     temporary: Temporary,
@@ -16,11 +17,11 @@ pub(crate) struct AtomicFile {
 }
 
 /// A name that is removed when it is dropped. `None` while the file has none, and once it has the target's.
-struct Temporary(Option<PathBuf>);
+struct Temporary(Option<(PathBuf, Temporaries)>);
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        if let Some(name) = &self.0 {
+        if let Some((name, _)) = &self.0 {
             let _ = fs::remove_file(name);
         }
     }
@@ -65,14 +66,15 @@ fn copy_rights(from: &Metadata, to: &File) {
 }
 
 /// Calls `create` with hidden names beside `target` until one is not taken.
-fn with_free_name<T>(target: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, PathBuf)> {
+fn with_free_name<T>(target: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Temporary)> {
     static SERIAL: AtomicU64 = AtomicU64::new(0);
+    let temporaries = Temporaries::begin();
     loop {
         let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
         let name = target.with_file_name(format!(".sxr-{}-{serial}.tmp", std::process::id()));
         match create(&name) {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
-            created => return Ok((created?, name)),
+            created => return Ok((created?, Temporary(Some((name, temporaries))))),
         }
     }
 }
@@ -119,13 +121,12 @@ impl AtomicFile {
             _ => {}
         }
         let (file, temporary) = match unnamed::create(&target) {
-            Some(file) => (file, None),
+            Some(file) => (file, Temporary(None)),
             None => {
-                let named = with_free_name(&target, |name| File::create_new(name));
-                named.map(|(file, name)| (file, Some(name))).about("cannot create a file in its directory")?
+                with_free_name(&target, |name| File::create_new(name)).about("cannot create a file in its directory")?
             }
         };
-        let created = Self { file, temporary: Temporary(temporary), target };
+        let created = Self { file, temporary, target };
         old.inspect(|old| copy_rights(old, &created.file));
         Ok(created)
     }
@@ -138,7 +139,7 @@ impl AtomicFile {
     fn copy_to_a_name(&mut self) -> io::Result<()> {
         let (named, name) = with_free_name(&self.target, |name| File::create_new(name))?;
         let mut unnamed = std::mem::replace(&mut self.file, named);
-        self.temporary.0 = Some(name);
+        self.temporary = name;
         copy_rights(&unnamed.metadata()?, &self.file);
         unnamed.rewind()?;
         io::copy(&mut unnamed, &mut self.file).map(drop)
@@ -146,17 +147,22 @@ impl AtomicFile {
 
     /// Replaces the target. With `sync`, the bytes reach the disk first, and the new name after.
     pub(crate) fn commit(mut self, sync: bool) -> Result<()> {
+        let flush = |file: &File| if sync { file.sync_all() } else { Ok(()) };
+        // This may take long, so it comes before the file has a name that a kill would leave behind.
+        flush(&self.file)?;
         if self.temporary.0.is_none() {
-            match with_free_name(&self.target, |name| unnamed::link(&self.file, name)) {
-                Ok(((), name)) => self.temporary.0 = Some(name),
-                Err(_) => self.copy_to_a_name()?,
+            // A link cannot replace a file. Where there is none, no other name is needed, and the rename does nothing.
+            if unnamed::link(&self.file, &self.target).is_ok() {
+                self.temporary.0 = Some((self.target.clone(), Temporaries::begin()));
+            } else if let Ok(((), name)) = with_free_name(&self.target, |name| unnamed::link(&self.file, name)) {
+                self.temporary = name;
+            } else {
+                self.copy_to_a_name()?;
+                flush(&self.file)?;
             }
         }
-        if sync {
-            self.file.sync_all()?;
-        }
         close(self.file)?;
-        if let Some(temporary) = &self.temporary.0 {
+        if let Some((temporary, _)) = &self.temporary.0 {
             fs::rename(temporary, &self.target)?;
             self.temporary.0 = None;
         }

@@ -9,6 +9,7 @@ mod parse;
 mod raw;
 mod serialize;
 mod stream;
+mod temporaries;
 
 pub(crate) use atomic::{AtomicFile, close};
 pub(crate) use grid::Grid;
@@ -17,6 +18,7 @@ pub(crate) use output::{Chunk, Destination, Output};
 pub(crate) use raw::{Line, RawLayout};
 pub use stream::{Sink, Source};
 pub(crate) use stream::{open_file, read_slice};
+pub(crate) use temporaries::Temporaries;
 
 pub(crate) const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 

@@ -150,6 +150,11 @@ impl Output {
         Ok(())
     }
 
+    /// Writes out what is gathered, and frees its buffer.
+    pub(crate) fn release_memory(&mut self) -> Result<()> {
+        self.flush().map(|()| self.gathered = Vec::new())
+    }
+
     /// Completes the file and puts it in its place.
     pub(crate) fn finish(mut self, sync: bool) -> Result<()> {
         if self.tables.iter().any(|table| table.written < table.offsets.len()) {

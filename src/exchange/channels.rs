@@ -2,30 +2,34 @@
 //!
 //! The channels are renamed where they stand, so the file's pixels fit the new header as they are.
 
+use super::values::ValueCheck;
 use super::{Feed, ImportOptions, about_file, glob, names};
-use crate::base::{Context, Progress, Report, Result, bail, list_some};
-use crate::image::Frame;
-use crate::io::{ReadOptions, ReadScratch, Reader, Region};
+use crate::base::{About, Report, Result, bail, list_some};
+use crate::image::{Frame, Strip};
+use crate::io::{Reader, Region};
 use crate::layout::{Component, Header, Kind, is_band_name, name_of_band};
-use crate::meta::{Name, Part};
+use crate::meta::{Compression, Name, Part};
+use std::collections::HashSet;
 use std::path::Path;
 
 struct Channels {
     reader: Reader,
     part: usize,
-    options: ReadOptions,
     /// A factor for one component of the first layer.
     scaling: Option<(Component, f64)>,
 }
 
 impl Feed for Channels {
-    fn fill(&mut self, region: &Region, frame: &mut Frame, progress: &Progress, scratch: &ReadScratch) -> Result<()> {
-        let context = Context { progress: progress.clone(), ..self.options.context() };
-        frame.fill(&self.reader, &Region { part: self.part, ..*region }, &context, scratch)?;
+    fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()> {
+        frame.fill(&self.reader, &Region { part: self.part, ..strip.region }, &strip.context, strip.scratch)?;
         if let Some((component, scale)) = self.scaling {
-            frame.samples_mut(0, component).iter_mut().for_each(|sample| *sample = (f64::from(*sample) * scale) as f32);
+            check.scale(frame.samples_mut(0, component), scale).about(self.reader.name())?;
         }
         Ok(())
+    }
+
+    fn stored_part(&self) -> Option<(&Reader, usize)> {
+        self.scaling.is_none().then_some((&self.reader, self.part))
     }
 }
 
@@ -47,7 +51,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<(Header, Box<
         relabel(old, options, report)
     })?;
     let scaling = options.scale.map(|scale| (component, scale));
-    Ok((header, Box::new(Channels { reader, part, options: options.reading(), scaling })))
+    Ok((header, Box::new(Channels { reader, part, scaling })))
 }
 
 /// Whether a name is one that renderers give to color, alpha or depth.
@@ -103,6 +107,10 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
     let stated = lead.map(|lead| if lead.is_emissive() { Kind::Emissive } else { Kind::Reflective });
     let given = options.wavelengths_for(labels.len(), &format!("channels: {}", list_some(&labels)))?;
     let mut part = old.part.clone();
+    if part.degrades() {
+        // The samples go back under their own codec only if its chunks can be copied.
+        part.compression = Compression::Zip;
+    }
     let kind = options.kind_or(stated, report);
     if given.is_some() || Some(kind) != stated {
         let own = known.zip(lead).and_then(|(layer, lead)| Some(layer.bands(lead)?.wavelengths().to_vec()));
@@ -110,13 +118,14 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
             (None, Some(own)) => own,
             (given, _) => names::assign(&labels, given, report)?,
         };
+        let mut outdated = HashSet::new();
         for (&index, &nm) in indices.iter().zip(&wavelengths) {
             let before = std::mem::replace(&mut part.channels[index].name, band_name(kind, nm)?);
-            let is_filter = |name: &str| name == before.as_str() && is_band_name(name);
-            part.attributes.retain(|old| {
-                !is_filter(old.name()) && old.name().strip_suffix(".wavelength") != Some(before.as_str())
-            });
+            outdated.insert(format!("{before}.wavelength"));
+            // An attribute with the name of a band is its filter.
+            outdated.extend(is_band_name(before.as_str()).then(|| before.as_str().to_owned()));
         }
+        part.attributes.retain(|attribute| !outdated.contains(attribute.name()));
     }
     let header = conforming(part)?;
     if let Some(missing) = header.channels().get(old.channels().len()) {

@@ -1,20 +1,24 @@
 //! Tells the format of a file, and joins its pixels to the writer or to an image.
 
-use super::{Feed, ImportOptions, about_file, bfc, channels, check_replaceable, encoding, envi, first_bytes, text};
-use crate::base::{About, Progress, Report, Result, bail};
-use crate::container::MAGIC;
-use crate::image::{Frame, Image, Strips};
-use crate::io::{ReadOptions, ReadScratch, Region, Target, WriteOptions, Writer};
+use super::format::check_target;
+use super::values::ValueCheck;
+use super::{Feed, Format, ImportOptions, about_file, bfc, channels, encoding, envi, text};
+use crate::base::{About, Report, Result, bail};
+use crate::image::{Frame, Image, Strip, Strips};
+use crate::io::{Mode, Preview, ReadScratch, Region, Target, WriteOptions, Writer};
 use crate::layout::{Bands, Component, Header, Kind, Spectrum};
-use crate::meta::Attribute;
+use crate::meta::{Attribute, Rect};
 use std::path::Path;
 use std::sync::Arc;
 
 /// A file in another format, opened to become a spectral image.
 pub struct Importer {
+    /// The path, for messages.
+    name: String,
     header: Arc<Header>,
     feed: Box<dyn Feed>,
-    options: ReadOptions,
+    check: ValueCheck,
+    options: ImportOptions,
 }
 
 /// Reads a text file that holds one spectrum, or several of which `options` choose one.
@@ -31,17 +35,18 @@ impl Importer {
         let path = path.as_ref();
         options.check()?;
         // A pipe can be read only once, and so only as text.
-        let start = if path.is_file() { first_bytes(path).about(path.display())? } else { Vec::new() };
-        let (header, feed) = if start.starts_with(&MAGIC) {
+        let format = if path.is_file() { Format::of(path).about(path.display())? } else { None };
+        let (header, feed) = if format == Some(Format::Exr) {
             channels::open(path, options)?
-        } else if let Some(cube) = envi::open(path, &start, options)? {
-            cube
+        } else if let Some(header_path) = envi::find_header(path, format)? {
+            envi::open(path, &header_path, options)?
         } else {
             about_file(path, &options.read.report, |report| {
                 open_text(&encoding::read(path, &options.read.limits)?, options, report)
             })?
         };
-        Ok(Self { header: Arc::new(header), feed, options: options.read.clone() })
+        let name = path.display().to_string();
+        Ok(Self { name, header: Arc::new(header), feed, check: ValueCheck::default(), options: options.clone() })
     }
 
     /// The header that the image will have.
@@ -52,36 +57,65 @@ impl Importer {
     /// Writes a spectral OpenEXR file, a strip at a time.
     pub fn write(mut self, target: impl Into<Target>, options: &WriteOptions) -> Result<()> {
         let target = target.into();
-        check_replaceable(&target)?;
-        let writer = Writer::create(target, &[&self.header], options)?;
-        for level in self.header.part.levels() {
-            let strips = Strips::new(&Region::whole(0, level), &[writer.file_header(0)], &self.options.context())?;
-            strips.for_each_frame(&self.header, &mut |strip, frame| {
-                self.feed.fill(&strip.region, frame, &Progress::default(), strip.scratch)?;
-                frame.write(&writer, &self.header, &strip.region)
+        check_target(&target)?;
+        let copied = self.header_for_copy(options);
+        let plan = copied.as_ref().map_or((&*self.header, Mode::New), |header| (header, Mode::Copy));
+        let writer = Writer::with_modes(target, &[plan], options)?;
+        // The writer tells the progress.
+        let (header, context) = (Arc::clone(&self.header), self.options.read.context().without_progress());
+        for level in header.part.levels() {
+            let strips = Strips::new(&Region::whole(0, level), &[writer.file_header(0)], &context)?;
+            strips.for_each_frame(&header, &mut |strip, frame| {
+                self.fill(strip, frame)?;
+                if copied.is_some() { Ok(()) } else { frame.write(&writer, &header, &strip.region) }
             })?;
         }
-        self.feed.finish();
+        if let Some((reader, part)) = self.feed.stored_part().filter(|_| copied.is_some()) {
+            writer.copy_part(0, reader, part)?;
+        }
+        self.finish();
         writer.finish()
+    }
+
+    /// The header to write if the input's own chunks can be copied. They cannot if a preview must be added.
+    fn header_for_copy(&self, options: &WriteOptions) -> Option<Header> {
+        let (reader, part) = self.feed.stored_part().filter(|(reader, part)| reader.has_lossy_chunks(*part))?;
+        let (old, mut new) = (&reader.headers()[part], Header::clone(&self.header));
+        new.part.compression = old.compression();
+        let has_previews = new.layers().iter().all(|layer| new.preview_channels(layer).is_some());
+        ((has_previews || options.preview == Preview::None) && options.keeps_chunks(old, &new)).then_some(new)
     }
 
     /// Reads all of the file into memory.
     pub fn load(mut self) -> Result<Image> {
-        let part = &self.header.part;
-        self.options.limits.check_decoded_bytes(part.pixel_count().saturating_mul(Frame::pixel_bytes(&self.header)))?;
+        let header = Arc::clone(&self.header);
+        let part = &header.part;
+        self.options
+            .read
+            .limits
+            .check_decoded_bytes(part.pixel_count().saturating_mul(Frame::pixel_bytes(&self.header)))?;
         let (mut image, mut done) = (Image::new(&self.header)?, 0);
         for (frame, level) in image.frames_mut(0)?.iter_mut().zip(part.levels()) {
             let share = (frame.width() * frame.height()) as u64;
-            self.feed.fill(
-                &Region::whole(0, level),
-                frame,
-                &self.options.progress.step(done, share, part.pixel_count()),
-                &ReadScratch::default(),
-            )?;
+            let (region, rect) =
+                (Region::whole(0, level), Rect { x: 0, y: 0, width: frame.width(), height: frame.height() });
+            let context = self.options.read.context().step(done, share, part.pixel_count());
+            self.fill(&Strip { region, rect, context, scratch: &ReadScratch::default() }, frame)?;
             done += share;
         }
-        self.feed.finish();
+        self.finish();
         Ok(image)
+    }
+
+    fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame) -> Result<()> {
+        self.feed.fill(strip, frame, &mut self.check)?;
+        self.check.add_reflectances(frame.samples(0, Component::T).iter().copied());
+        Ok(())
+    }
+
+    fn finish(&self) {
+        self.feed.finish(&self.options.read.report);
+        self.check.report(&self.name, &self.options);
     }
 }
 
@@ -89,11 +123,13 @@ impl Importer {
 struct Row(Vec<(Component, Vec<f64>)>);
 
 impl Feed for Row {
-    fn fill(&mut self, _: &Region, frame: &mut Frame, progress: &Progress, _: &ReadScratch) -> Result<()> {
+    fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()> {
         for (component, values) in &self.0 {
-            frame.samples_mut(0, *component).iter_mut().zip(values).for_each(|(sample, &value)| *sample = value as f32);
+            for (sample, &value) in frame.samples_mut(0, *component).iter_mut().zip(values) {
+                *sample = check.narrow(value, value)?;
+            }
         }
-        progress.tell(1.0)
+        strip.context.progress.tell(1.0)
     }
 }
 
@@ -108,14 +144,6 @@ fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Head
     let table = text::parse_table(bytes, &options.hints(), &options.read.limits, report)?;
     let kind = options.kind_or(table.kind, report);
     let values = table.spectra.concat();
-    // Fluorescence and noise reach a little above 1.
-    let peak = values.iter().copied().fold(0.0, f64::max);
-    if kind == Kind::Reflective && peak > 2.0 && options.scale.is_none() {
-        report.warn(
-            "",
-            format!("reflectance goes up to {peak}; if these are percentages, import them with --scale 0.01"),
-        );
-    }
     let mut header = Header::new(table.spectra.len(), 1)?;
     header.set_bands("", kind, &Bands::new(&table.wavelengths)?)?;
     if table.names.len() > 1 && table.names.iter().any(|name| !name.is_empty()) {

@@ -6,15 +6,21 @@ use crate::io::ReadOptions;
 use crate::layout::{Bands, Header, Kind};
 use crate::meta::{Compression, SampleType};
 use std::fs;
+use std::path::Path;
 
 /// Writes `files` into a folder of their own, and loads the first.
 fn import(files: &[(&str, &[u8])], options: ImportOptions) {
+    with_files(files, options, |path, options| drop(tolerated(Importer::open(path, options).and_then(Importer::load))));
+}
+
+/// Writes `files` into a folder of their own, and runs `work` on the first.
+fn with_files(files: &[(&str, &[u8])], options: ImportOptions, work: fn(&Path, &ImportOptions)) {
     let folder = std::env::temp_dir().join(format!("sxr-fuzz-{}", std::process::id()));
     fs::create_dir_all(&folder).unwrap();
     files.iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
     let options =
         ImportOptions { read: ReadOptions { threads: 1, limits: limits(), ..ReadOptions::default() }, ..options };
-    tolerated(Importer::open(folder.join(files[0].0), &options).and_then(Importer::load));
+    work(&folder.join(files[0].0), &options);
     fs::remove_dir_all(folder).unwrap();
 }
 
@@ -85,14 +91,13 @@ pub(super) fn channel_seeds() -> Vec<Vec<u8>> {
 /// A PNG or TIFF image of one band.
 #[cfg(feature = "rasters")]
 pub(super) fn raster(bytes: &[u8]) {
-    use crate::exchange::raster::{Raster, pages};
-    let data = || std::io::Cursor::new(bytes);
-    for page in tolerated(pages(data(), &limits())).unwrap_or_default().into_iter().take(3) {
-        if let Some(mut raster) = tolerated(Raster::open(data(), page, None, &limits(), &Default::default())) {
-            let [width, height] = raster.size();
-            tolerated(raster.read(&mut vec![0.0; width.saturating_mul(height).min(1 << 16)]));
-        }
-    }
+    // The seeds have one page or two.
+    let count = if bytes.starts_with(b"\x89PNG") { 1 } else { 2 };
+    let options = ImportOptions { wavelengths: Bands::new(&[400.0, 500.0][..count]).ok(), ..ImportOptions::default() };
+    with_files(&[("input.tif", bytes)], options, |path, options| {
+        let output = path.with_extension("exr");
+        tolerated(crate::exchange::merge(&[path], output, &Default::default(), options, &Default::default()));
+    });
 }
 
 #[cfg(feature = "rasters")]

@@ -20,7 +20,7 @@ struct Part {
 impl Part {
     /// The stored chunks, if a save with `options` copies them instead of encoding the frames.
     fn chunks_for(&self, options: &WriteOptions) -> Option<&[Vec<u8>]> {
-        self.chunks.as_deref().filter(|_| self.frames.is_err() || !options.changes(&self.header))
+        self.chunks.as_deref().filter(|_| self.frames.is_err() || options.keeps_chunks(&self.header, &self.header))
     }
 }
 
@@ -94,7 +94,7 @@ impl Image {
                 frame.fill(reader, &Region::whole(part, level), &context.step(done, share, total), &scratch)?;
                 done += share;
             }
-            let keeps_chunks = header.part.degrades() && !reader.is_incomplete();
+            let keeps_chunks = reader.has_lossy_chunks(part);
             let chunks = keeps_chunks.then(|| stored_chunks(reader, part, &mut held)).transpose()?;
             parts.push(Part { header, frames: Ok(frames), chunks, mode: Mode::Rewrite });
         }

@@ -3,7 +3,7 @@
 use crate::base::{Context, Error, Limits, Progress, Report, Result, bail};
 use crate::container::codec::Effort;
 use crate::layout::Header;
-use crate::meta::{Compression, Part, Rect, SampleType};
+use crate::meta::{Channel, Compression, Part, Rect, SampleType};
 
 /// Options for opening a file and for reading its pixels.
 #[derive(Clone, Debug, Default)]
@@ -93,9 +93,29 @@ impl WriteOptions {
 
     /// Whether they ask for any change to the stored pixels of a part.
     pub(crate) fn changes(&self, header: &Header) -> bool {
-        let changes_spectra = (self.sample_type, self.mantissa_bits, self.preview) != (None, 0, Preview::Auto);
+        let has_preview = || header.layers().iter().any(|layer| header.preview_channels(layer).is_some());
+        let changes_preview = self.preview == Preview::Generate || (self.preview == Preview::None && has_preview());
+        let changes_type = self.sample_type.is_some_and(|wanted| {
+            header.color_channels().into_iter().any(|index| header.channels()[index].sample_type != wanted)
+        });
         self.compression.is_some_and(|compression| compression != header.compression())
-            || (changes_spectra && !header.layers().is_empty())
+            || ((changes_type || changes_preview || self.mantissa_bits > 0) && !header.layers().is_empty())
+    }
+
+    /// Whether chunks that were stored under the header `old` may be copied into a file with the header `new`.
+    ///
+    /// This is the one rule for lossy chunks: if their samples are unchanged, they are copied whenever it allows.
+    pub(crate) fn keeps_chunks(&self, old: &Header, new: &Header) -> bool {
+        // A chunk holds its channels in the order of their names, and DWA also chooses its method by name.
+        let goes_by_name = matches!(old.compression(), Compression::Dwaa | Compression::Dwab);
+        let is_same = |(old, new): (&Channel, &Channel)| {
+            (old.sample_type, old.sampling, old.linear) == (new.sample_type, new.sampling, new.linear)
+                && (old.name == new.name || !goes_by_name)
+        };
+        let storage = |part: &Part| (part.compression, part.tiles, part.data_window, part.channel_order());
+        storage(&old.part) == storage(&new.part)
+            && old.channels().iter().zip(new.channels()).all(is_same)
+            && !self.changes(new)
     }
 
     /// Says that they were not applied to a part, which cannot be decoded for `reason`.

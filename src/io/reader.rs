@@ -303,8 +303,8 @@ impl Reader {
         ))
     }
 
-    /// Whether some chunks are missing, which the caller allowed.
-    pub(crate) fn is_incomplete(&self) -> bool {
-        self.is_incomplete
+    /// Whether encoding a part again would lose more, and all of its chunks are there to be copied instead.
+    pub(crate) fn has_lossy_chunks(&self, part: usize) -> bool {
+        self.headers[part].part.degrades() && !self.is_incomplete
     }
 }

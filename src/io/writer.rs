@@ -4,7 +4,7 @@ use super::claims::{Claims, Unfinished};
 use super::gather::{self, Gather};
 use super::plan::{Mode, PartPlan};
 use super::tally::Tally;
-use super::{Buffer, Region, Target, WriteOptions, check_part};
+use super::{Buffer, Reader, Region, Target, WriteOptions, check_part};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::{catch, lock};
 use crate::base::{About, Context, Error, Result, alloc, bail};
@@ -149,6 +149,20 @@ impl Writer {
             self.context(rect).progress.tell(1.0)
         };
         self.or_fail(copy).about(&self.name)
+    }
+
+    /// Adds every chunk of a part that is copied, from part `from` of `reader`.
+    pub(crate) fn copy_part(&self, part: usize, reader: &Reader, from: usize) -> Result<()> {
+        let mut buffer = Vec::new();
+        self.chunk_order(part)
+            .try_for_each(|index| self.copy_chunk(part, index, reader.stored_chunk(from, index, &mut buffer)?))
+    }
+
+    /// Frees the buffers that are kept for the next write, for a caller that has thousands of files open.
+    pub(crate) fn release_memory(&self) -> Result<()> {
+        self.workers.clear();
+        self.buffers.clear();
+        self.or_fail(|| lock(&self.output).release_memory())
     }
 
     /// The index of each chunk of a part, in the order of the file.

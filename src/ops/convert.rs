@@ -80,25 +80,19 @@ impl Rewrite {
             Some(bands) => Resampling::new(&mut header, None, bands, &options.write.report).about(reader.name())?,
             None => Resampling::default(),
         };
-        // Encoding again would lose more each time, and a copy loses nothing.
-        let is_lossy = !old.compression().is_lossless();
-        let is_unchanged = (header.channels(), header.tiles()) == (old.channels(), old.tiles())
-            && !(options.write.changes(old) || negates_s3)
-            && resampling.is_empty();
+        let is_unchanged = !negates_s3 && resampling.is_empty();
+        let copies = is_unchanged && reader.has_lossy_chunks(part) && options.write.keeps_chunks(old, &header);
         Ok(Self {
             header: Arc::new(header),
             resampling,
             negates_s3,
-            mode: if is_lossy && is_unchanged && !reader.is_incomplete() { Mode::Copy } else { Mode::Rewrite },
+            mode: if copies { Mode::Copy } else { Mode::Rewrite },
         })
     }
 
     fn run(&self, reader: &Reader, part: usize, writer: &Writer, context: &Context) -> Result<()> {
         if self.mode == Mode::Copy {
-            let mut buffer = Vec::new();
-            return writer
-                .chunk_order(part)
-                .try_for_each(|index| writer.copy_chunk(part, index, reader.stored_chunk(part, index, &mut buffer)?));
+            return writer.copy_part(part, reader, part);
         }
         let mut resampled = Frame::empty(Arc::clone(&self.header));
         for level in self.header.part.levels() {

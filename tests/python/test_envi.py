@@ -41,7 +41,9 @@ def test_every_type_order_and_interleave_is_read(imported, tmp_path, dtype):
     cube = make_cube(dtype)
     for interleave in ["bsq", "bil", "bip"]:
         for byteorder in [0, 1]:
-            samples, _, warnings = imported(save(tmp_path, cube, interleave=interleave, byteorder=byteorder))
+            samples, _, warnings = imported(
+                save(tmp_path, cube, interleave=interleave, byteorder=byteorder), "--scale", 1
+            )
             np.testing.assert_array_equal(samples, cube.astype("float64").astype("float32"))
             assert warnings == ""
 
@@ -77,6 +79,56 @@ def test_gains_apply_and_ignored_samples_are_zero_and_counted(imported, tmp_path
     samples, _, warnings = imported(save(tmp_path, cube, keys))
     np.testing.assert_array_equal(samples, np.where(cube == -9999, 0, cube * [1, 2, 0.5] + [0, 1, -1]))
     assert "3 samples" in warnings
+
+
+@pytest.mark.parametrize(
+    ("dtype", "marker", "printed"),
+    [
+        ("float32", np.finfo("float32").min, "%g"),
+        ("float32", np.finfo("float32").max, "%e"),
+        ("float32", 9.9692099683868690e36, "%g"),
+        ("float32", np.finfo("float32").tiny, "%g"),
+        ("float64", np.finfo("float64").min, "%g"),
+        ("float64", np.finfo("float64").min, "%.15e"),
+        ("int32", np.iinfo("int32").min, "%g"),
+    ],
+)
+def test_an_ignore_value_is_matched_to_the_digits_that_it_has(imported, tmp_path, dtype, marker, printed):
+    cube = np.ones((2, 2, 3), dtype)
+    cube[1, 0, 1] = marker
+    samples, _, warnings = imported(save(tmp_path, cube, {"data ignore value": printed % marker}))
+    np.testing.assert_array_equal(samples, cube == 1)
+    assert "1 samples" in warnings
+
+
+@pytest.mark.parametrize("marker", ["1.000000e+00", "1.00000", "1"])
+def test_a_sample_next_to_an_ordinary_ignore_value_is_kept(imported, tmp_path, marker):
+    cube = np.array([[[1, 1 + 2**-23, 1 - 2**-24]]], "float32")
+    assert imported(save(tmp_path, cube, {"data ignore value": marker}))[0].tolist() == [[[0, *cube[0, 0, 1:]]]]
+
+
+@pytest.mark.parametrize(
+    "listed", ["[ 400.  450.5\n 500. ]", "[400, 450.5, 500]", "{['400', '450.5', '500']}", "\n[400,\n450.5, 500]"]
+)
+def test_lists_in_brackets_and_unspecified_units_are_read(imported, tmp_path, listed):
+    cube = make_cube()
+    header = save(tmp_path, cube, {"wavelength": None, "wavelength units": "<unspecified>", "sensor type": "[draft"})
+    header.write_text(f"{header.read_text()}wavelength = {listed}\n")
+    samples, attributes, _ = imported(header)
+    np.testing.assert_array_equal(samples, cube)
+    assert attributes["envi:sensor type"] == "[draft"
+
+
+@pytest.mark.parametrize(("interleave", "axes"), [("bsq", (2, 0, 1)), ("bil", (0, 2, 1)), ("bip", (0, 1, 2))])
+def test_a_cube_that_is_cut_short_gives_its_whole_samples_on_request(command, imported, tmp_path, interleave, axes):
+    cube = make_cube()
+    header = save(tmp_path, cube, {"data offset values": [1, 1, 1]}, interleave=interleave)
+    (tmp_path / "cube.img").write_bytes((tmp_path / "cube.img").read_bytes()[: 4 * 29 + 3])
+    assert "--allow-incomplete" in command("import", header, tmp_path / "out.exr", status=1).stderr
+    samples, _, warnings = imported(header, "--allow-incomplete")
+    expected = (cube + 1).transpose(axes).ravel() * (np.arange(60) < 29)
+    np.testing.assert_array_equal(samples.transpose(axes).ravel(), expected)
+    assert "31 samples are missing" in warnings
 
 
 def test_wavelengths_come_from_band_names_or_the_flag_and_bands_can_be_chosen(imported, tmp_path):
@@ -155,3 +207,35 @@ def test_an_export_chooses_its_component_and_a_failed_one_changes_nothing(comman
     for output in ["out.hdr", "new.hdr", "a.exr"]:
         command("export", source, tmp_path / output, status=1)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["scan.img", "scan.hdr", "scan.img.hdr"])
+def test_an_export_rewrites_every_header_of_its_data_file(command, imported, tmp_path, name):
+    cube = make_cube()
+    source = write_exr(tmp_path / "a.exr", {band("T", nm): cube[:, :, index] for index, nm in enumerate(WAVELENGTHS)})
+    save(tmp_path, cube * 2, interleave="bil").rename(tmp_path / "scan.img.hdr")
+    (tmp_path / "cube.img").rename(tmp_path / "scan.img")
+    for _ in range(2):
+        command("export", source, tmp_path / name)
+        np.testing.assert_array_equal(imported(tmp_path / "scan.img")[0], cube)
+        for header in tmp_path.glob("*.hdr"):
+            np.testing.assert_array_equal(envi.open(str(header), str(tmp_path / "scan.img")).open_memmap(), cube)
+
+
+def test_another_cube_of_the_same_stem_keeps_a_header(command, imported, tmp_path):
+    old, new = make_cube(), make_cube() * 2
+    source = write_exr(tmp_path / "a.exr", {band("T", nm): new[:, :, index] for index, nm in enumerate(WAVELENGTHS)})
+    save(tmp_path, old, interleave="bil", ext=".raw")
+    assert "cube.raw.hdr" in command("export", source, tmp_path / "cube.hdr").stderr
+    for name, cube in [("cube.raw", old), ("cube.raw.hdr", old), ("cube.img", new), ("cube.hdr", new)]:
+        np.testing.assert_array_equal(imported(tmp_path / name)[0], cube)
+
+    (tmp_path / "cube.img").rename(tmp_path / "cube")
+    assert "is the header of" in command("export", source, tmp_path / "cube.hdr", status=1).stderr
+
+
+def test_text_in_an_exported_header_cannot_break_or_reorder_its_line(command, tmp_path):
+    text = "a\u2028b\u202ec\x85d"
+    source = write_exr(tmp_path / "a.exr", {"S0.500nm": np.ones((1, 1), "float32")}, comments=text, emissiveUnits=text)
+    command("export", source, tmp_path / "out.hdr")
+    assert (tmp_path / "out.hdr").read_text().count("a b c d") == 2

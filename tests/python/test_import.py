@@ -41,10 +41,10 @@ def test_text_may_come_through_a_pipe(command, tmp_path):
 
 def test_a_refusal_cannot_steer_the_terminal_and_keeps_the_old_file(command, tmp_path):
     (tmp_path / "in.csv").write_text("400,1\n410,\x1b[2J\n420,1\n")
-    (tmp_path / "out.exr").write_text("old")
+    old = write_exr(tmp_path / "out.exr", planes("Y")).read_bytes()
     message = command("import", tmp_path / "in.csv", tmp_path / "out.exr", status=1).stderr
     assert "in.csv: line 2" in message and "\x1b" not in message
-    assert (tmp_path / "out.exr").read_text() == "old"
+    assert (tmp_path / "out.exr").read_bytes() == old
 
 
 def test_measured_data_is_never_written_over(command, tmp_path):

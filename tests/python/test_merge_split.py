@@ -65,6 +65,16 @@ def test_a_stack_may_have_more_files_than_a_process_may_open(command, merged, tm
     assert bits(merged(tmp_path / "bands", **few)[1]) == bits(given)
 
 
+def test_thousands_of_channels_are_split_in_little_memory(command, tmp_path):
+    # These are two strips, so that every file is begun before any is finished.
+    given = {band("T", 400 + index / 8): np.full((64, 17), index % 7, "float16") for index in range(4000)}
+    source = write_exr(tmp_path / "a.exr", given, **LAYOUT)
+    capped = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_DATA, (96 << 20, 96 << 20))}
+    command("split", source, tmp_path / "bands", "--threads", 1, **capped)
+    assert len(list((tmp_path / "bands").iterdir())) == len(given)
+    assert bits(read_exr(tmp_path / "bands" / "a_T.401nm.exr")[1]) == bits({"Y": given["T.401nm"]})
+
+
 def test_stokes_components_without_an_image_are_zero(command, merged, tmp_path):
     given = {f"S{index}.500nm": noise("float32", index) for index in range(3)}
     command("split", write_exr(tmp_path / "a.exr", given, **LAYOUT), tmp_path / "bands")
@@ -126,6 +136,42 @@ def test_each_page_of_a_tiff_is_a_band(merged, tmp_path):
     tifffile.imwrite(tmp_path / "stack.tiff", pages, photometric="minisblack")
     channels = merged(tmp_path / "stack.tiff", "--wavelengths", "400,500", "--scale", 1)[1]
     np.testing.assert_array_equal([channels["S0.400nm"], channels["S0.500nm"]], pages)
+
+
+@pytest.mark.parametrize("planar", ["contig", "separate"])
+@pytest.mark.parametrize("tile", [None, (16, 16)])
+def test_a_gray_tiff_with_alpha_is_a_band(merged, tmp_path, planar, tile):
+    gray = noise("uint16")
+    samples = np.stack([gray, noise("uint16", 1)], axis=-1 if planar == "contig" else 0)
+    options = {"photometric": "minisblack", "planarconfig": planar, "extrasamples": ["unassalpha"], "tile": tile}
+    tifffile.imwrite(tmp_path / "a_400nm.tif", samples, **options)
+    _, channels, warnings = merged(tmp_path / "a_400nm.tif", "--scale", 1)
+    np.testing.assert_array_equal(channels["S0.400nm"], gray)
+    assert "transparency" in warnings
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_the_empty_tiles_of_a_sparse_tiff_are_zero(merged, tmp_path, compression):
+    tile, path = noise("uint16", shape=(16, 16)), tmp_path / "a_400nm.tif"
+    options = {"shape": (32, 32), "dtype": "uint16", "tile": (16, 16), "compression": compression}
+    tifffile.imwrite(path, iter([tile, None, None, tile]), **options)
+    expected = np.block([[tile, 0 * tile], [0 * tile, tile]])
+    np.testing.assert_array_equal(merged(path, "--scale", 1)[1]["S0.400nm"], expected)
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_a_tiff_with_the_bits_of_each_byte_reversed_is_read(merged, tmp_path, compression):
+    samples, path = noise("uint16"), tmp_path / "a_400nm.tif"
+    # tifffile will not write FillOrder, tag 266, so a neighbor stands in for it.
+    tifffile.imwrite(path, samples, compression=compression, extratags=[(265, "H", 1, 2)])
+    with tifffile.TiffFile(path) as file:
+        tag, (start,), (count,) = file.pages[0].tags[265], file.pages[0].dataoffsets, file.pages[0].databytecounts
+    data = np.fromfile(path, "uint8")
+    data[tag.offset] += 1
+    data[start : start + count] = np.packbits(np.unpackbits(data[start : start + count]), bitorder="little")
+    data.tofile(path)
+    np.testing.assert_array_equal(tifffile.imread(path), samples)
+    np.testing.assert_array_equal(merged(path, "--scale", 1)[1]["S0.400nm"], samples)
 
 
 def test_gray_stored_as_color_is_a_band_and_curves_are_kept(merged, tmp_path):

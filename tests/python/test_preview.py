@@ -150,7 +150,7 @@ def test_nan_and_infinity_are_magenta_and_counted(command, tmp_path, flags):
 def test_a_failure_leaves_the_folder_as_it_was(command, tmp_path, name):
     source = write(tmp_path / "in.exr", channels(S0=np.ones((40, 9, NM.size))))
     (tmp_path / "damaged.exr").write_bytes(source.read_bytes()[:-20] + bytes(20))
-    (tmp_path / name).write_text("old")
+    command("preview", source, tmp_path / name)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for words, cause in [
         (["damaged.exr", name, "--exposure", "0", "--band", "500", "--key", "key.svg"], "chunk 2"),

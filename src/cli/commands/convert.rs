@@ -3,6 +3,7 @@
 use crate::base::Result;
 use crate::cli::options::{Storage, choice};
 use crate::cli::terminal::Terminal;
+use crate::exchange::Format;
 use crate::io::{ReadOptions, Reader};
 use crate::layout::{Bands, Handedness};
 use crate::meta::LineOrder;
@@ -40,6 +41,7 @@ pub(in crate::cli) struct Convert {
 
 impl Convert {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+        Format::Exr.check_may_replace(&self.output)?;
         let reader = Reader::open(&self.input, &ReadOptions { allow_plain: true, ..terminal.read_options() })?;
         let tiling = match self.tiles {
             None => Tiling::Keep,

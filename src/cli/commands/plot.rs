@@ -69,6 +69,7 @@ impl Plot {
     }
 
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+        self.output.check_may_replace()?;
         let reader = Reader::open(&self.input, &terminal.read_options())?;
         let (part, layer) = self.selection.find(&reader)?;
         plot(LayerReader::new(&reader, part, layer)?, &self.output, &self.options(), &terminal.read_options().context())

@@ -70,6 +70,7 @@ impl Preview {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         self.output.check_spares(&self.input, "the input, whose spectra would be lost")?;
         self.key.iter().try_for_each(|key| key.check_spares(&self.output.path, "the picture too"))?;
+        self.key.iter().chain([&self.output]).try_for_each(Output::check_may_replace)?;
         let reader = Reader::open(&self.input, &terminal.read_options())?;
         let (part, layer) = self.selection.find(&reader)?;
         let lead = if layer.has(Component::S0) { Component::S0 } else { Component::T };

@@ -2,26 +2,9 @@
 
 use crate::base::{About, Error, Result, bail, error};
 use crate::container::AtomicFile;
+pub(crate) use crate::exchange::Format;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-
-/// The type of a picture's file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Png,
-    Svg,
-    Exr,
-}
-
-impl Format {
-    fn extension(self) -> &'static str {
-        match self {
-            Self::Png => "png",
-            Self::Svg => "svg",
-            Self::Exr => "exr",
-        }
-    }
-}
 
 /// A path, and the format that its extension names.
 #[derive(Clone, Debug)]
@@ -56,6 +39,11 @@ impl Output {
             bail!(Argument, "{}: this is {what}", self.path.display());
         }
         Ok(())
+    }
+
+    /// Refuses to put the picture in the place of a file of another format.
+    pub(crate) fn check_may_replace(&self) -> Result<()> {
+        self.format.check_may_replace(&self.path)
     }
 
     pub(crate) fn draft_text(&self, text: &str) -> Result<Draft<'_>> {

@@ -1,11 +1,11 @@
-//! What an ENVI header means: the shape of its cube, its bands, and how samples become values.
+//! What an ENVI header means: its bands, its attributes, and how samples become values.
 
 use super::fields::Fields;
 use super::filter;
-use super::samples::{Encoding, Interleave, Pick, Shape};
-use crate::base::{About, Limits, Report, Result, bail, error, list_some};
+use crate::base::{About, Report, Result, bail, list_some};
+use crate::exchange::cube::{Pick, Size};
 use crate::exchange::unit::Unit;
-use crate::exchange::{ImportOptions, encoding, glob, names, quoted, text};
+use crate::exchange::{ImportOptions, glob, names, quoted, text};
 use crate::layout::{Bands, Component, Header, Kind, key};
 use crate::meta::Attribute;
 
@@ -37,38 +37,29 @@ pub(super) const KEYS: [&str; 20] = [
 pub(super) const COMPONENT: &str = "spectral component";
 pub(super) const UNITS: &str = "emissive units";
 
-/// How to read a cube, and the image that it becomes.
+/// The image that a cube becomes.
 pub(super) struct Description {
     pub header: Header,
-    pub shape: Shape,
-    pub encoding: Encoding,
-    pub start: u64,
     pub picks: Vec<Pick>,
-    pub ignore: Option<f64>,
 }
 
 impl Description {
-    pub(super) fn parse(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<Self> {
-        options.read.limits.check_text_bytes(bytes.len() as u64)?;
-        let fields = Fields::parse(&encoding::decode(bytes)?)?;
-        check_plain(&fields)?;
-        let shape = shape(&fields, &options.read.limits)?;
-        let encoding = sample_encoding(&fields, report)?;
-        let chosen = choose(&fields, shape.bands, options.channels.as_deref())?;
-        let (wavelengths, unit) = wavelengths(&fields, shape.bands, &chosen, options, report)?;
+    pub(super) fn new(fields: &Fields, size: Size, options: &ImportOptions, report: &Report) -> Result<Self> {
+        let chosen = choose(fields, size.bands, options.channels.as_deref())?;
+        let (wavelengths, unit) = wavelengths(fields, size.bands, &chosen, options, report)?;
         let order =
             names::ascending(&wavelengths, |index| format!("band {}", chosen[index] + 1)).about("wavelength")?;
         let bands = Bands::new(&order.iter().map(|&index| wavelengths[index]).collect::<Vec<_>>())?;
         let chosen: Vec<usize> = order.iter().map(|&index| chosen[index]).collect();
 
-        let kind = options.kind_or(stated_kind(&fields), report);
-        let mut header = Header::new(shape.width, shape.height)?;
+        let kind = options.kind_or(stated_kind(fields), report);
+        let mut header = Header::new(size.width, size.height)?;
         header.set_bands("", kind, &bands)?;
-        if let Some(widths) = fields.per_band("fwhm", shape.bands)? {
+        if let Some(widths) = fields.per_band("fwhm", size.bands)? {
             add_filters(&mut header, &bands, chosen.iter().map(|&band| widths[band]), unit, report)?;
         }
-        add_attributes(&mut header, &fields, kind)?;
-        if let Ok(Some(good)) = fields.per_band("bbl", shape.bands) {
+        add_attributes(&mut header, fields, kind)?;
+        if let Ok(Some(good)) = fields.per_band("bbl", size.bands) {
             let bad: Vec<usize> = chosen.iter().filter(|&&band| good[band] == 0.0).map(|band| band + 1).collect();
             if !bad.is_empty() {
                 report.warn(
@@ -80,68 +71,9 @@ impl Description {
                 );
             }
         }
-        let picks = picks(&fields, shape.bands, &chosen, kind, options.scale, report)?;
-        let start = fields.whole("header offset")?.unwrap_or(0);
-        Ok(Self { header, shape, encoding, start, picks, ignore: fields.number("data ignore value")? })
+        let picks = picks(fields, size.bands, &chosen, kind, options.scale, report)?;
+        Ok(Self { header, picks })
     }
-
-    /// The bytes that the data file should have.
-    pub(super) fn length(&self) -> u64 {
-        let factors = [self.shape.width, self.shape.height, self.shape.bands, self.encoding.bytes];
-        factors.into_iter().fold(1u64, |all, factor| all.saturating_mul(factor as u64)).saturating_add(self.start)
-    }
-}
-
-/// Refuses the cubes whose data file is not a bare array.
-fn check_plain(fields: &Fields) -> Result<()> {
-    if fields.whole("file compression")?.is_some_and(|mode| mode != 0) {
-        bail!(Unsupported, "file compression: unpack the data file with gunzip, and remove this key");
-    }
-    for key in ["major frame offsets", "minor frame offsets"] {
-        if fields.items(key).is_some_and(|mut items| items.any(|item| item != "0")) {
-            bail!(Unsupported, "{key}: padding between frames is not supported; save the cube again without it");
-        }
-    }
-    let is_other = |kind: &&str| {
-        ["tif", "hdf", "jp", "meta", "classification"].iter().any(|word| kind.to_lowercase().contains(word))
-    };
-    match fields.text("file type").filter(is_other) {
-        Some(kind) => {
-            bail!(Unsupported, "file type: {} is no raw cube; `gdal_translate -of ENVI` makes one", quoted(kind))
-        }
-        None => Ok(()),
-    }
-}
-
-fn is_library(fields: &Fields) -> bool {
-    fields.text("file type").is_some_and(|kind| kind.to_lowercase().contains("spectral library"))
-}
-
-fn shape(fields: &Fields, limits: &Limits) -> Result<Shape> {
-    let [samples, lines, bands] = [fields.required("samples")?, fields.required("lines")?, fields.required("bands")?];
-    // A library has a spectrum on each line.
-    let is_library = is_library(fields) && bands == 1;
-    let [width, height, bands] = if is_library { [lines, 1, samples] } else { [samples, lines, bands] };
-    limits.check_dimension(width.max(height))?;
-    limits.check_channels(bands)?;
-    let interleave = match fields.text("interleave") {
-        _ if is_library || bands == 1 => Interleave::Bip,
-        Some(text) => Interleave::parse(text)
-            .ok_or_else(|| error!(Corrupt, "interleave: {} is none of bsq, bil and bip", quoted(text)))?,
-        None => bail!(Corrupt, "the key \"interleave\" is missing; add it, with bsq, bil or bip"),
-    };
-    Ok(Shape { width: width as usize, height: height as usize, bands: bands as usize, interleave })
-}
-
-fn sample_encoding(fields: &Fields, report: &Report) -> Result<Encoding> {
-    let order = fields.whole("byte order")?;
-    let encoding = Encoding::new(fields.required("data type")?, order == Some(1))?;
-    match order {
-        Some(other @ 2..) => bail!(Corrupt, "byte order: {other} is neither 0 nor 1"),
-        None if encoding.bytes > 1 => report.warn("", "the key \"byte order\" is missing; little-endian is assumed"),
-        _ => {}
-    }
-    Ok(encoding)
 }
 
 fn band_names(fields: &Fields, count: usize) -> Option<Vec<&str>> {
@@ -167,7 +99,11 @@ fn wavelengths(
     options: &ImportOptions,
     report: &Report,
 ) -> Result<(Vec<f64>, Option<Unit>)> {
-    let text = fields.text("wavelength units").filter(|text| !text.eq_ignore_ascii_case("unknown"));
+    let is_known = |text: &&str| {
+        let word = text.trim_matches(['<', '>']);
+        !["unknown", "unspecified"].iter().any(|unknown| word.eq_ignore_ascii_case(unknown))
+    };
+    let text = fields.text("wavelength units").filter(is_known);
     let stated = options.unit.or(text.and_then(Unit::parse));
     if let Some(given) = options.wavelengths_for(chosen.len(), "bands")? {
         return Ok((given, stated));

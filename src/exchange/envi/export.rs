@@ -2,15 +2,16 @@
 
 use super::description::{COMPONENT, UNITS};
 use super::filter;
-use super::samples::{Interleave, Shape};
-use crate::base::{About, Report, Result, alloc, bail, list_some};
-use crate::container::{AtomicFile, MAGIC, Sink};
-use crate::exchange::{first_bytes, has_extension};
+use super::outputs::Outputs;
+use crate::base::{About, Result, alloc, bail, list_some, steers_terminal};
+use crate::container::{AtomicFile, Sink, Temporaries};
+use crate::exchange::array::{Axis, Interleave, Shape};
+use crate::exchange::cube::Size;
 use crate::image::{Strip, Strips};
 use crate::io::{Buffer, ReadOptions, Reader, Region};
 use crate::layout::{Component, Header, Layer, key};
 use crate::pixels::Samples;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// What [`export_envi`] writes, and how.
 #[derive(Clone, Debug, Default)]
@@ -28,33 +29,9 @@ pub struct ExportOptions {
     pub read: ReadOptions,
 }
 
-/// The header and the data file that either one's name stands for.
-fn paths(path: &Path) -> Result<[PathBuf; 2]> {
-    if has_extension(path, &["exr", "csv", "txt", "png", "tif", "tiff"]) {
-        bail!(Argument, "{}: the output is an ENVI cube; name it like cube.hdr or cube.img", path.display());
-    }
-    Ok(match has_extension(path, &["hdr"]) {
-        true if has_extension(&path.with_extension(""), &super::locate::DATA) => {
-            [path.to_owned(), path.with_extension("")]
-        }
-        true => [path.to_owned(), path.with_extension("img")],
-        false => [path.with_extension("hdr"), path.to_owned()],
-    })
-}
-
 /// Writes a header and a data file, of which `path` names either. Both are replaced only once both are whole.
 pub fn export_envi(reader: &Reader, path: impl AsRef<Path>, options: &ExportOptions) -> Result<()> {
-    let [header_path, data_path] = paths(path.as_ref())?;
-    // Radiance images are called .hdr too.
-    let is_image =
-        |path: &&PathBuf| first_bytes(path).is_ok_and(|start| start.starts_with(b"#?") || start.starts_with(&MAGIC));
-    if let Some(image) = [&header_path, &data_path].into_iter().find(is_image) {
-        bail!(
-            Argument,
-            "{}: it is an image of another format, and is not replaced; choose another name",
-            image.display()
-        );
-    }
+    let outputs = Outputs::new(path.as_ref(), &options.read)?;
     let name = options.layer.as_deref();
     let part = options.part.map_or_else(|| reader.find_part(name), Ok)?;
     let header = reader.header(part)?;
@@ -73,41 +50,46 @@ pub fn export_envi(reader: &Reader, path: impl AsRef<Path>, options: &ExportOpti
     }
     reader.check_plausible(part)?;
     let window = header.data_window();
-    let shape = Shape {
-        width: window.width,
-        height: window.height,
-        bands: layer.slot_count(component),
-        interleave: options.interleave,
-    };
+    let size = Size { width: window.width, height: window.height, bands: layer.slot_count(component) };
+    let shape = Shape { size, axes: options.interleave.axes() };
 
-    let header_file = AtomicFile::create(&header_path).about(header_path.display())?;
-    let data_file = AtomicFile::create(&data_path).about(data_path.display())?;
-    let text = describe(header, layer, component, shape, &options.read.report);
-    header_file.file().write_at(0, text.as_bytes()).about(header_path.display())?;
+    let text = describe(header, layer, component, size, options);
+    let moved = outputs.moved_headers.iter().map(|(path, text)| (path, &text[..]));
+    let mut files = Vec::new();
+    for (path, text) in moved.chain(outputs.headers.iter().map(|path| (path, text.as_bytes()))) {
+        let file = AtomicFile::create(path).about(path.display())?;
+        file.file().write_at(0, text).about(path.display())?;
+        files.push((path, file));
+    }
+    let data_path = &outputs.data;
+    let data_file = AtomicFile::create(data_path).about(data_path.display())?;
     let mut strip = Vec::<f32>::new();
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[header], &reader.context(&options.read))?;
     strips.top_down().for_each(&mut |Strip { region, context, scratch, .. }| {
-        let count = alloc::product(&[shape.width, region.height, shape.bands])?;
+        let count = alloc::product(&[size.width, region.height, size.bands])?;
         reader.limits().check_decoded_bytes(count as u64 * 4).about(reader.name())?;
         let strip = alloc::scratch(&mut strip, count)?;
-        let [x, y, band] = shape.strides(region.height).map(|step| step as isize * 4);
+        let [x, y, band] =
+            [Axis::X, Axis::Y, Axis::Band].map(|axis| shape.with_height(region.height).stride(axis) as isize * 4);
         let buffer = Buffer::new(name, component, Samples::new_mut(strip).strided(0, x, y, band));
         reader.read_with(region, &mut [buffer], context, scratch)?;
         let mut rest = &*strip;
-        for (start, length) in shape.runs(region.y, region.height) {
-            let run;
-            (run, rest) = rest.split_at(length);
-            data_file.file().write_at(start * 4, bytemuck::cast_slice(run)).about(data_path.display())?;
+        for run in shape.runs(region.y..region.y + region.height) {
+            let samples;
+            (samples, rest) = rest.split_at((run.end - run.start) as usize);
+            data_file.file().write_at(run.start * 4, bytemuck::cast_slice(samples)).about(data_path.display())?;
         }
         Ok(())
     })?;
-    data_file.commit(false).about(data_path.display())?;
-    header_file.commit(false).about(header_path.display())
+    // An interrupt must not come between the data and its header.
+    let _unfinished = Temporaries::begin();
+    files.insert(outputs.moved_headers.len(), (data_path, data_file));
+    files.into_iter().try_for_each(|(path, file)| file.commit(false).about(path.display()))
 }
 
-/// Text from a file, less whatever would end its value or begin another.
+/// Text from a file, less whatever would end its value, begin another, or disguise the text around it.
 fn plain(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || "{}=".contains(c) { ' ' } else { c }).collect()
+    text.chars().map(|c| if steers_terminal(c) || "{}=".contains(c) { ' ' } else { c }).collect()
 }
 
 fn list(numbers: &[impl ToString]) -> String {
@@ -115,26 +97,26 @@ fn list(numbers: &[impl ToString]) -> String {
     format!("{{\n  {}}}", numbers.chunks(8).map(line).collect::<Vec<_>>().join(",\n  "))
 }
 
-fn describe(header: &Header, layer: &Layer, component: Component, shape: Shape, report: &Report) -> String {
+fn describe(header: &Header, layer: &Layer, component: Component, size: Size, options: &ExportOptions) -> String {
     let mut fields = vec![
-        ("samples", shape.width.to_string()),
-        ("lines", shape.height.to_string()),
-        ("bands", shape.bands.to_string()),
+        ("samples", size.width.to_string()),
+        ("lines", size.height.to_string()),
+        ("bands", size.bands.to_string()),
         ("header offset", "0".to_owned()),
         ("file type", "ENVI Standard".to_owned()),
         ("data type", "4".to_owned()),
-        ("interleave", shape.interleave.name().to_owned()),
+        ("interleave", options.interleave.name().to_owned()),
         ("byte order", "0".to_owned()),
         (COMPONENT, component.name().to_owned()),
         ("wavelength units", "Nanometers".to_owned()),
     ];
     fields.extend(layer.bands(component).map(|bands| ("wavelength", list(bands.wavelengths()))));
     let width = |band| Some(filter::fwhm(&header.filter(Some(layer.name()), component, band).ok()??)? as f32);
-    let widths: Vec<f32> = (0..shape.bands).filter_map(width).collect();
-    if widths.len() == shape.bands {
+    let widths: Vec<f32> = (0..size.bands).filter_map(width).collect();
+    if widths.len() == size.bands {
         fields.push(("fwhm", list(&widths)));
     } else if !widths.is_empty() {
-        report.warn("", "only some bands have a filter, so the cube has no fwhm");
+        options.read.report.warn("", "only some bands have a filter, so the cube has no fwhm");
     }
     fields
         .extend(header.part.string(key::UNITS).filter(|_| component.is_emissive()).map(|units| (UNITS, plain(&units))));

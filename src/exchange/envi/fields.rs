@@ -1,15 +1,25 @@
-//! The syntax of an ENVI header: `key = value` lines, where a value in braces may span lines.
+//! The syntax of an ENVI header: `key = value` lines, where a value in braces, or a list in brackets, may span lines.
 
-use crate::base::{Result, bail, error};
+use crate::base::{Limits, Result, bail, error};
 use crate::exchange::{encoding, quoted};
 use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The keys that have a value for each band. Some programs print their arrays there, in square brackets.
+fn is_list(key: &str) -> bool {
+    ["wavelength", "fwhm", "bbl", "band names"].contains(&key) || (key.starts_with("data ") && key.ends_with(" values"))
+}
 
 /// The values of a header by their keys, which are in lower case.
 #[derive(Clone, Debug)]
 pub(super) struct Fields(BTreeMap<String, String>);
 
 impl Fields {
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    pub(super) fn read(path: &Path, limits: &Limits) -> Result<Self> {
+        Self::parse(&encoding::decode(&encoding::read(path, limits)?)?)
+    }
+
+    fn parse(text: &str) -> Result<Self> {
         let is_live = |(_, line): &(usize, &str)| !line.is_empty() && !line.starts_with(';');
         let mut lines = encoding::lines(text).map(|(number, line)| (number, line.trim())).filter(is_live);
         if !lines.next().is_some_and(|(_, line)| line.starts_with("ENVI")) {
@@ -21,20 +31,25 @@ impl Fields {
             let Some((key, value)) = line.split_once('=') else { continue };
             let key = key.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
             let mut value = value.trim().to_owned();
-            if value.is_empty() && lines.clone().next().is_some_and(|(_, next)| next.starts_with('{')) {
+            let brackets = |text: &str| match text.chars().next() {
+                Some('{') => Some(('{', '}')),
+                Some('[') if is_list(&key) => Some(('[', ']')),
+                _ => None,
+            };
+            if value.is_empty() && lines.clone().next().is_some_and(|(_, next)| brackets(next).is_some()) {
                 value.extend(lines.next().map(|(_, next)| next));
             }
-            if value.starts_with('{') {
-                let opened = |text: &str| text.matches('{').count() as i64 - text.matches('}').count() as i64;
+            if let Some((open, close)) = brackets(&value) {
+                let opened = |text: &str| text.matches(open).count() as i64 - text.matches(close).count() as i64;
                 let mut depth = opened(&value);
                 while depth > 0 {
                     let unclosed =
-                        || error!(Corrupt, "line {number}: the brace after {} is never closed", quoted(&key));
+                        || error!(Corrupt, "line {number}: the {open} after {} is never closed", quoted(&key));
                     let (_, more) = lines.next().ok_or_else(unclosed)?;
                     depth += opened(more);
                     value.extend(["\n", more]);
                 }
-                value = value[1..value.rfind('}').unwrap_or(value.len())].trim().to_owned();
+                value = value[1..value.rfind(close).unwrap_or(value.len())].trim().to_owned();
             }
             if fields.get(&key).is_some_and(|earlier| *earlier != value)
                 && super::description::KEYS.contains(&key.as_str())
@@ -84,7 +99,8 @@ impl Fields {
     /// A list of finite numbers, one for each of `count` bands.
     pub(super) fn per_band(&self, key: &str, count: usize) -> Result<Option<Vec<f64>>> {
         let Some(items) = self.items(key) else { return Ok(None) };
-        let words = items.flat_map(str::split_whitespace);
+        let is_gap = |letter: char| letter.is_whitespace() || "[]()'\"".contains(letter);
+        let words = items.flat_map(|item| item.split(is_gap)).filter(|word| !word.is_empty());
         let found = words.clone().count();
         if found != count {
             let hint = if found > count && found <= 2 * count { "; decimals need a point, not a comma" } else { "" };

@@ -1,41 +1,49 @@
 //! An ENVI cube is two files, and either one's name finds the other.
 
 use crate::base::{Result, bail, list_some};
-use crate::exchange::{first_bytes, has_extension};
+use crate::exchange::{Format, has_extension};
 use std::path::{Path, PathBuf};
 
 /// The usual extensions of a data file.
 pub(super) const DATA: [&str; 11] = ["", "img", "dat", "raw", "bsq", "bil", "bip", "sli", "bin", "cube", "hyspex"];
 
-/// The header of the data file at `path`: `cube.raw.hdr` or `cube.hdr`.
-pub(super) fn header_of(path: &Path) -> Option<PathBuf> {
+/// The headers beside the data file at `path`. The first is in force: `cube.raw.hdr` comes before `cube.hdr`.
+pub(super) fn headers_of(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     // A table or a picture made from a cube may well share the cube's name.
     let shares_stem = !has_extension(path, &["csv", "tsv", "txt", "spd", "bfc", "png", "jpg", "tif", "tiff", "xml"]);
     let added = ["hdr", "HDR"].map(|extension| path.with_added_extension(extension));
     let replaced = ["hdr", "HDR"].map(|extension| path.with_extension(extension));
-    let mut headers = added.into_iter().chain(replaced.into_iter().filter(|_| shares_stem));
-    headers.find(|header| first_bytes(header).is_ok_and(|start| super::is_header(&start)))
+    let headers = added.into_iter().chain(replaced.into_iter().filter(move |_| shares_stem));
+    headers.filter(|header| Format::of(header).is_ok_and(|format| format == Some(Format::EnviHeader)))
 }
 
-/// The data file of the header at `path`, which describes `length` bytes.
-pub(super) fn data_of(path: &Path, length: u64) -> Result<PathBuf> {
+/// The files beside the header at `path` that are named like its data file.
+pub(super) fn data_files(path: &Path) -> Vec<PathBuf> {
     let stem = path.with_extension("");
     let spelled = |extension: &str| {
         let names =
             [extension.to_owned(), extension.to_uppercase()].map(|extension| stem.with_added_extension(extension));
         names.into_iter().find(|name| name.is_file() && name != path)
     };
-    let mut found: Vec<PathBuf> = DATA.into_iter().filter_map(spelled).collect();
+    DATA.into_iter().filter_map(spelled).collect()
+}
+
+/// The data file of the header at `path`, which describes `length` bytes.
+pub(super) fn data_of(path: &Path, length: u64) -> Result<PathBuf> {
+    let mut found = data_files(path);
     let fits = |data: &PathBuf| data.metadata().is_ok_and(|found| found.len() == length);
-    if found.iter().any(fits) {
-        found.retain(fits);
+    let has_no_other_header = |data: &PathBuf| headers_of(data).next().is_none_or(|header| header == path);
+    for is_likelier in [&fits as &dyn Fn(&PathBuf) -> bool, &has_no_other_header] {
+        if found.iter().any(is_likelier) {
+            found.retain(is_likelier);
+        }
     }
     match <[_; 1]>::try_from(found) {
         Ok([data]) => Ok(data),
         Err(none) if none.is_empty() => bail!(
             NotFound,
             "its data file is missing: there is no {} with no extension or one of {}; if it has another, import it by its own name",
-            stem.display(),
+            path.with_extension("").display(),
             DATA[1..].join(", ")
         ),
         Err(many) => {

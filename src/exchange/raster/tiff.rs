@@ -1,17 +1,16 @@
-//! The rows of one page of a TIFF image.
+//! The lines of one page of a TIFF image.
 
-use super::{Rows, Shape, check_fits, length_of, tiff_tags};
+use super::{Raster, SourceStream, check_fits, tiff_tags};
 use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
-use std::io::{Read, Seek};
-use tiff::decoder::{Decoder, DecodingResult};
+use crate::container::Source;
+use crate::exchange::array::{Encoding, Number};
+use crate::exchange::cube::{LineReader, Lines, Size};
+use std::collections::VecDeque;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::sync::Arc;
+use tiff::decoder::{ChunkType, Decoder};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
-
-struct Tiff<R: Read + Seek> {
-    decoder: Decoder<R>,
-    next_chunk: u32,
-    chunk_bytes: usize,
-}
 
 fn failure(cause: TiffError) -> Error {
     match cause {
@@ -25,105 +24,182 @@ fn failure(cause: TiffError) -> Error {
     }
 }
 
+/// The file as the `tiff` crate gets to see it, with two things done that the crate does not do.
+struct PageStream {
+    data: BufReader<SourceStream>,
+    /// Read first: a file header that points straight to our page, so that the crate need not walk there.
+    header: VecDeque<u8>,
+    /// Set while pixels are read from a file with `FillOrder` 2, which stores the bits of each byte in reverse.
+    reverses_bits: bool,
+}
+
+impl Read for PageStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = if self.header.is_empty() { self.data.read(buffer) } else { self.header.read(buffer) }?;
+        if self.reverses_bits {
+            buffer[..count].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        }
+        Ok(count)
+    }
+}
+
+impl Seek for PageStream {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.data.seek(to)
+    }
+}
+
+/// The values of a tag; none if the page lacks it.
+fn values(decoder: &mut Decoder<PageStream>, tag: Tag) -> Result<Vec<u64>> {
+    Ok(decoder.find_tag_unsigned_vec(tag).map_err(failure)?.unwrap_or_default())
+}
+
+/// The first value of a tag whose default is 1.
+fn value(decoder: &mut Decoder<PageStream>, tag: Tag) -> Result<u64> {
+    Ok(values(decoder, tag)?.first().copied().unwrap_or(1))
+}
+
+/// One page. Its chunks, which are strips or tiles, are decoded a row of chunks at a time.
+struct Page {
+    decoder: Decoder<PageStream>,
+    size: Size,
+    color: ColorType,
+    encoding: Encoding,
+    /// The sample that stands for 1.
+    white: f64,
+    /// The size of a whole chunk. It has one band if the page stores each band as a plane of its own.
+    chunk: Size,
+    /// For each chunk, whether the file leaves it out because it is all zeros.
+    is_empty: Vec<bool>,
+    has_reversed_bits: bool,
+    /// The row of chunks that is being read, as `[plane][column]`.
+    chunks: Vec<u8>,
+}
+
 /// The pages that are images in their own right, and not thumbnails or masks.
-pub(super) fn pages(mut data: impl Read + Seek, limits: &Limits) -> Result<Vec<usize>> {
-    tiff_tags::check(&mut data, limits)?;
-    let mut decoder = Decoder::new(data).map_err(failure)?;
+fn pages(source: &Arc<dyn Source>, limits: &Limits, report: &Report) -> Result<Vec<Page>> {
     let mut pages = Vec::new();
-    for page in 0.. {
-        limits.check_channels(page as u64)?;
-        if decoder.find_tag_unsigned::<u32>(Tag::NewSubfileType).map_err(failure)?.unwrap_or(0) & 0b101 == 0 {
-            pages.push(page);
+    for header in tiff_tags::page_headers(source, limits)? {
+        alloc::probe(0)?;
+        let stream = PageStream { data: SourceStream::buffered(source)?, header: header.into(), reverses_bits: false };
+        let mut decoder = Decoder::new(stream).map_err(failure)?;
+        if values(&mut decoder, Tag::NewSubfileType)?.iter().all(|kind| kind & 0b101 == 0) {
+            // The crate's own limits are lower than ours, and the caller could not change them.
+            let decoder = decoder.with_limits(tiff::decoder::Limits::unlimited());
+            pages.push(Page::new(decoder, source.size()?, limits, report)?);
         }
-        if !decoder.more_images() {
-            break;
-        }
-        decoder.next_image().map_err(failure)?;
     }
     Ok(pages)
 }
 
-pub(super) fn open<'a>(
-    mut data: impl Read + Seek + Send + 'a,
-    page: usize,
-    limits: &Limits,
-    report: &Report,
-) -> Result<(Shape, Box<dyn Rows + 'a>)> {
-    let length = length_of(&mut data)?;
-    let mut decoder = Decoder::new(data).map_err(failure)?;
-    decoder.seek_to_image(page).map_err(failure)?;
-    let (width, height) = decoder.dimensions().map_err(failure)?;
-    limits.check_dimension(width.max(height).into())?;
-    let color = decoder.colortype().map_err(failure)?;
-    let mut tag = |tag| {
-        Ok::<_, Error>(
-            decoder
-                .find_tag_unsigned_vec::<u16>(tag)
-                .map_err(failure)?
-                .and_then(|all| all.first().copied())
-                .unwrap_or(1),
-        )
+/// Opens each page as one band.
+pub(super) fn open_pages(source: &Arc<dyn Source>, limits: &Limits, report: &Report) -> Result<Vec<Raster>> {
+    let open = |mut page: Page| {
+        let has_alpha = matches!(values(&mut page.decoder, Tag::ExtraSamples)?[..], [1 | 2]);
+        if matches!(page.color, ColorType::Multiband { .. }) && !(page.size.bands == 2 && has_alpha) {
+            bail!(
+                Unsupported,
+                "the TIFF image has {} samples in a pixel, and so is no single band; `gdal_translate -of ENVI` makes a file to import",
+                page.size.bands
+            );
+        }
+        Ok(Raster { white: page.white, lines: page.into_lines(limits)? })
     };
-    let (samples, bits) = match color {
-        ColorType::Gray(bits) => (1, bits),
-        ColorType::GrayA(bits) => (2, bits),
-        ColorType::RGB(bits) => (3, bits),
-        ColorType::RGBA(bits) => (4, bits),
-        _ => (0, 0),
-    };
-    if ![8, 16, 32, 64].contains(&bits) || (samples > 1 && tag(Tag::PlanarConfiguration)? != 1) {
-        bail!(
-            Unsupported,
-            "the TIFF image is {color:?}, not one gray band of 8 to 64 bits; for a cube, `gdal_translate -of ENVI` makes a file to import"
-        );
-    }
-    if tag(Tag::Orientation)? != 1 {
-        report.warn("", "the images are marked as turned or mirrored, but are taken as they are stored");
-    }
-    let is_fraction = tag(Tag::SampleFormat)? == 1 && bits <= 16;
-    let white = if is_fraction { f64::from(bits).exp2() - 1.0 } else { 1.0 };
-    let shape = Shape { width: width as usize, height: height as usize, samples, white };
-    let (chunk_width, chunk_height) = decoder.chunk_dimensions();
-    if chunk_width == 0 || chunk_height == 0 {
-        bail!(Corrupt, "the TIFF image has strips or tiles of no size");
-    }
-    shape.check_rows(chunk_height.min(height) as usize, limits)?;
-    let (chunk, pixel_bits) = ([chunk_width, chunk_height.min(height)], samples * usize::from(bits));
-    check_fits([width, height], pixel_bits, length)?;
-    check_fits(chunk, pixel_bits, length)?;
-    let chunk_bytes = u64::from(chunk[0]) * u64::from(chunk[1]) * (pixel_bits as u64 / 8);
-    limits.check_chunk_bytes(chunk_bytes)?;
-    // The crate's own limits are lower than ours, and the caller could not change them.
-    let decoder = decoder.with_limits(tiff::decoder::Limits::unlimited());
-    Ok((shape, Box::new(Tiff { decoder, next_chunk: 0, chunk_bytes: chunk_bytes.try_into().unwrap_or(usize::MAX) })))
+    pages(source, limits, report)?.into_iter().map(open).collect()
 }
 
-impl<R: Read + Seek + Send> Rows for Tiff<R> {
-    /// Reads a strip, or a row of tiles.
-    fn next(&mut self, shape: &Shape, out: &mut Vec<f32>) -> Result<()> {
-        let (line, mut left) = (shape.width * shape.samples, 0);
-        while left < line {
-            alloc::probe(self.chunk_bytes)?;
-            let chunk = self.decoder.read_chunk(self.next_chunk).map_err(failure)?;
-            let (width, height) = self.decoder.chunk_data_dimensions(self.next_chunk);
-            let width = (width as usize * shape.samples).clamp(1, line - left);
-            self.next_chunk += 1;
-            if left == 0 {
-                alloc::reserve(out, line * height as usize)?;
-                out.resize(line * height as usize, 0.0);
+impl Page {
+    /// Checks the page that `decoder` is at, in a file of `length` bytes.
+    fn new(mut decoder: Decoder<PageStream>, length: u64, limits: &Limits, report: &Report) -> Result<Self> {
+        let (width, height) = decoder.dimensions().map_err(failure)?;
+        limits.check_dimension(width.max(height).into())?;
+        let color = decoder.colortype().map_err(failure)?;
+        let bits = color.bit_depth();
+        let is_plain =
+            matches!(color, ColorType::Gray(_) | ColorType::RGB(_) | ColorType::RGBA(_) | ColorType::Multiband { .. });
+        if !is_plain || bits % 8 != 0 {
+            bail!(Unsupported, "the TIFF image is {color:?}; save it as gray, with 8, 16, 32 or 64 bits in a sample");
+        }
+        if value(&mut decoder, Tag::Orientation)? != 1 {
+            report.warn("", "the images are marked as turned or mirrored, but are taken as they are stored");
+        }
+        let number = match value(&mut decoder, Tag::SampleFormat)? {
+            1 => Number::Unsigned,
+            2 => Number::Signed,
+            3 => Number::Float,
+            other => bail!(Unsupported, "the TIFF image has the sample format {other}, which is no real number"),
+        };
+        let encoding = Encoding::new(number, usize::from(bits / 8), cfg!(target_endian = "big"))?;
+        let white = if number == Number::Unsigned && bits <= 16 { f64::from(bits).exp2() - 1.0 } else { 1.0 };
+
+        let size = Size { width: width as usize, height: height as usize, bands: color.num_samples().into() };
+        let (chunk_width, chunk_height) = decoder.chunk_dimensions();
+        let (chunk_height, byte_counts) = match decoder.get_chunk_type() {
+            ChunkType::Strip => (chunk_height.min(height), values(&mut decoder, Tag::StripByteCounts)?),
+            ChunkType::Tile => (chunk_height, values(&mut decoder, Tag::TileByteCounts)?),
+        };
+        let bands = if value(&mut decoder, Tag::PlanarConfiguration)? == 2 { 1 } else { size.bands };
+        let chunk = Size { width: chunk_width as usize, height: chunk_height as usize, bands };
+        let is_empty: Vec<bool> = byte_counts.into_iter().map(|count| count == 0).collect();
+        let chunk_bytes = [chunk.width, chunk.height, bands, encoding.bytes].map(|factor| factor as u128);
+        let stored = is_empty.iter().filter(|&&is_empty| !is_empty).count().max(1);
+        check_fits(size, chunk_bytes.into_iter().product::<u128>().saturating_mul(stored as u128), length)?;
+        let has_reversed_bits = value(&mut decoder, Tag::FillOrder)? == 2;
+        Ok(Self { decoder, size, color, encoding, white, chunk, is_empty, has_reversed_bits, chunks: Vec::new() })
+    }
+
+    fn into_lines(self, limits: &Limits) -> Result<LineReader> {
+        limits.check_chunk_bytes(self.row_bytes()? as u64)?;
+        LineReader::new(self, limits)
+    }
+
+    fn columns(&self) -> usize {
+        self.size.width.div_ceil(self.chunk.width)
+    }
+
+    /// The bytes in a row of chunks.
+    fn row_bytes(&self) -> Result<usize> {
+        alloc::product(&[self.columns(), self.chunk.width, self.chunk.height, self.size.bands, self.encoding.bytes])
+    }
+
+    fn decode_row(&mut self, row: usize) -> Result<()> {
+        let (columns, rows, row_bytes) =
+            (self.columns(), self.size.height.div_ceil(self.chunk.height), self.row_bytes()?);
+        let chunk_bytes = self.chunk.width * self.chunk.height * self.chunk.bands * self.encoding.bytes;
+        self.decoder.inner().reverses_bits = self.has_reversed_bits;
+        for (nth, bytes) in alloc::scratch(&mut self.chunks, row_bytes)?.chunks_exact_mut(chunk_bytes).enumerate() {
+            let index = (nth / columns * rows + row) * columns + nth % columns;
+            match self.is_empty.get(index) {
+                Some(false) => self.decoder.read_chunk_bytes(index as u32, bytes).map_err(failure)?,
+                Some(true) => bytes.fill(0),
+                None => bail!(Corrupt, "the TIFF image has too few strips or tiles"),
             }
-            let rows = out.chunks_exact_mut(line).flat_map(|row| &mut row[left..left + width]);
-            macro_rules! copy {
-                ($($kind:ident)+) => {
-                    match chunk {
-                        DecodingResult::F16(samples) => rows.zip(samples).for_each(|(to, from)| *to = from.to_f32()),
-                        DecodingResult::F32(samples) => rows.zip(samples).for_each(|(to, from)| *to = from),
-                        $(DecodingResult::$kind(samples) => rows.zip(samples).for_each(|(to, from)| *to = from as f32),)+
-                    }
-                };
+        }
+        Ok(())
+    }
+}
+
+impl Lines for Page {
+    fn size(&self) -> Size {
+        self.size
+    }
+
+    fn read(&mut self, y: usize, out: &mut [Option<f64>]) -> Result<()> {
+        let (chunk, bands) = (self.chunk, self.size.bands);
+        if y.is_multiple_of(chunk.height) {
+            self.decode_row(y / chunk.height)?;
+        }
+        let chunk_samples = chunk.width * chunk.height * chunk.bands;
+        for (column, out) in out.chunks_mut(chunk.width * bands).enumerate() {
+            // The crate drops the padding of a tile at the right edge.
+            let first = column * chunk_samples + y % chunk.height * (out.len() / bands * chunk.bands);
+            if chunk.bands == bands {
+                self.encoding.decode(&self.chunks, first, 1, out);
+            } else {
+                for (x, pixel) in out.chunks_exact_mut(bands).enumerate() {
+                    self.encoding.decode(&self.chunks, first + x, self.columns() * chunk_samples, pixel);
+                }
             }
-            copy!(U8 U16 U32 U64 I8 I16 I32 I64 F64);
-            left += width;
         }
         Ok(())
     }

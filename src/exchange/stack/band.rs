@@ -3,8 +3,8 @@
 use super::folder::Unheld;
 use super::{CHANNEL_NAME, Plane};
 use crate::base::{About, Result, bail};
-use crate::container::MAGIC;
-use crate::exchange::{ImportOptions, first_bytes, glob};
+use crate::exchange::values::ValueCheck;
+use crate::exchange::{Format, ImportOptions, glob};
 use crate::io::{Origin, ReadOptions, Reader, Region};
 use crate::layout::{Header, is_band_name};
 use crate::meta::{Name, SampleType, Window};
@@ -15,7 +15,7 @@ enum Pixels {
     /// The first channel is the band; any others must equal it.
     Exr { reader: Box<Reader>, part: usize, channels: Vec<usize> },
     #[cfg(feature = "rasters")]
-    Raster(crate::exchange::raster::Raster<'static>),
+    Raster(crate::exchange::raster::Raster),
 }
 
 pub(super) struct Band {
@@ -25,16 +25,15 @@ pub(super) struct Band {
     pub stem: String,
     pixels: Pixels,
     pub plane: Plane,
+    pub check: ValueCheck,
 }
 
 impl Band {
     /// The bands in the file at `path`: one, or for a TIFF image one on each page.
     pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<Vec<Self>> {
-        let open = || match first_bytes(path)? {
-            start if start.starts_with(&MAGIC) => Ok(vec![exr(path, options)?]),
-            start if [&b"\x89PNG"[..], b"II", b"MM"].iter().any(|magic| start.starts_with(magic)) => {
-                rasters(path, options)
-            }
+        let open = || match Format::of(path)? {
+            Some(Format::Exr) => Ok(vec![exr(path, options)?]),
+            Some(format @ (Format::Png | Format::Tiff)) => rasters(path, format, options),
             _ => {
                 bail!(Unsupported, "this is no OpenEXR, PNG or TIFF image; text and ENVI are for `spectral-exr import`")
             }
@@ -45,6 +44,7 @@ impl Band {
             stem: stem.to_string(),
             pixels,
             plane: Plane::new(sample_type),
+            check: ValueCheck::default(),
         };
         Ok(open().about(path.display())?.into_iter().map(band).collect())
     }
@@ -62,7 +62,7 @@ impl Band {
         match &self.pixels {
             Pixels::Exr { reader, part, .. } => Ok(reader.header(*part)?.data_window()),
             #[cfg(feature = "rasters")]
-            Pixels::Raster(raster) => Window::new(0, 0, raster.size()[0], raster.size()[1]).about(&self.label),
+            Pixels::Raster(raster) => Window::new(0, 0, raster.size().width, raster.size().height).about(&self.label),
         }
     }
 
@@ -72,6 +72,18 @@ impl Band {
         let noted = header.attribute(CHANNEL_NAME).map(|name| Name::from_bytes(name.bytes()));
         let noted = noted.filter(|name| Name::new(name.as_str()).is_ok());
         noted.or_else(|| Some(header.channels()[sole_band(header)?].name.clone()))
+    }
+
+    /// Lets the value check see the `count` samples of the last strip as reflectances.
+    pub(super) fn check_reflectances(&mut self, count: usize) {
+        let (bytes, check) = (self.plane.bytes(count), &mut self.check);
+        match self.plane.sample_type {
+            SampleType::Half => {
+                check.add_reflectances(bytemuck::cast_slice(bytes).iter().copied().map(half::f16::to_f32))
+            }
+            SampleType::Float => check.add_reflectances(bytemuck::cast_slice(bytes).iter().copied()),
+            SampleType::Uint => check.add_reflectances(self.plane.words[..count].iter().map(|&sample| sample as f32)),
+        }
     }
 
     /// Reads the next strip into the plane.
@@ -87,14 +99,14 @@ impl Band {
                     bail!(Argument, "R, G and B differ, so the image is no single band; choose one with --channels");
                 }
                 if let Some(scale) = scale.filter(|_| self.plane.sample_type == SampleType::Float) {
-                    let samples: &mut [f32] = bytemuck::cast_slice_mut(&mut self.plane.words);
-                    samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * scale) as f32);
+                    self.check.scale(bytemuck::cast_slice_mut(&mut self.plane.words[..count]), scale)?;
                 }
                 Ok(())
             }
             #[cfg(feature = "rasters")]
             Pixels::Raster(raster) => {
-                raster.read(bytemuck::cast_slice_mut(crate::base::alloc::scratch(&mut self.plane.words, count)?))
+                let out = bytemuck::cast_slice_mut(crate::base::alloc::scratch(&mut self.plane.words, count)?);
+                raster.read(region.y, out, scale, &mut self.check, &options.report)
             }
         }
     }
@@ -148,21 +160,13 @@ fn exr(path: &Path, options: &ImportOptions) -> Result<(Pixels, SampleType)> {
 }
 
 #[cfg(feature = "rasters")]
-fn rasters(path: &Path, options: &ImportOptions) -> Result<Vec<(Pixels, SampleType)>> {
-    use crate::exchange::raster::{Raster, pages};
-    let data = || {
-        std::io::BufReader::with_capacity(1 << 16, super::folder::Cursor { file: Unheld(path.to_owned()), position: 0 })
-    };
-    let open = |page| {
-        Ok((
-            Pixels::Raster(Raster::open(data(), page, options.scale, &options.read.limits, &options.read.report)?),
-            SampleType::Float,
-        ))
-    };
-    pages(data(), &options.read.limits)?.into_iter().map(open).collect()
+fn rasters(path: &Path, format: Format, options: &ImportOptions) -> Result<Vec<(Pixels, SampleType)>> {
+    let (source, read) = (Arc::new(Unheld(path.to_owned())) as _, &options.read);
+    let rasters = crate::exchange::raster::Raster::open(&source, format == Format::Png, &read.limits, &read.report)?;
+    Ok(rasters.into_iter().map(|raster| (Pixels::Raster(raster), SampleType::Float)).collect())
 }
 
 #[cfg(not(feature = "rasters"))]
-fn rasters(_: &Path, _: &ImportOptions) -> Result<Vec<(Pixels, SampleType)>> {
+fn rasters(_: &Path, _: Format, _: &ImportOptions) -> Result<Vec<(Pixels, SampleType)>> {
     bail!(Unsupported, "this build lacks the feature `rasters`, and so reads neither PNG nor TIFF")
 }

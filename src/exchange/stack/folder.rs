@@ -1,7 +1,8 @@
 //! Many files at once: none held open, and none in its place before all are whole.
 
 use crate::base::{About, Result, bail};
-use crate::container::{Sink, Source, close};
+use crate::container::{Sink, Source, Temporaries, close};
+use crate::exchange::Format;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -33,6 +34,7 @@ pub(super) struct Staging {
     hidden: PathBuf,
     /// The folders that did not exist, the innermost first.
     made: Vec<PathBuf>,
+    _temporaries: Temporaries,
 }
 
 impl Staging {
@@ -42,7 +44,7 @@ impl Staging {
             bail!(Io, "it is a file, not a folder");
         }
         let made = folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned).collect();
-        let mut staging = Self { hidden: PathBuf::new(), folder, made };
+        let mut staging = Self { hidden: PathBuf::new(), folder, made, _temporaries: Temporaries::begin() };
         fs::create_dir_all(&staging.folder)?;
         for serial in 0u64.. {
             let hidden = staging.folder.join(format!(".sxr-{}-{serial}.dir", std::process::id()));
@@ -61,8 +63,10 @@ impl Staging {
         match self.folder.join(name).symlink_metadata() {
             Ok(old) if old.is_dir() => bail!(Io, "{name} is a folder"),
             Ok(old) if old.permissions().readonly() => bail!(Io, "{name} is read-only"),
-            _ => Ok(Unheld(self.hidden.join(name))),
+            Ok(old) if old.is_file() => Format::Exr.check_may_replace(&self.folder.join(name))?,
+            _ => {}
         }
+        Ok(Unheld(self.hidden.join(name)))
     }
 
     /// Moves each file to its place. A symbolic link there is replaced, not followed.
@@ -77,35 +81,5 @@ impl Drop for Staging {
     fn drop(&mut self) {
         let _ = fs::remove_dir_all(&self.hidden);
         self.made.iter().for_each(|folder| drop(fs::remove_dir(folder)));
-    }
-}
-
-/// Reads an [`Unheld`] file as a stream.
-#[cfg(feature = "rasters")]
-pub(super) struct Cursor {
-    pub file: Unheld,
-    pub position: u64,
-}
-
-#[cfg(feature = "rasters")]
-impl io::Read for Cursor {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.size()?.saturating_sub(self.position).min(buffer.len() as u64);
-        self.file.read_at(self.position, &mut buffer[..count as usize])?;
-        self.position += count;
-        Ok(count as usize)
-    }
-}
-
-#[cfg(feature = "rasters")]
-impl io::Seek for Cursor {
-    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            io::SeekFrom::Start(position) => Some(position),
-            io::SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            io::SeekFrom::End(step) => self.file.size()?.checked_add_signed(step),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        Ok(self.position)
     }
 }

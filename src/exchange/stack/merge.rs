@@ -6,12 +6,14 @@ use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
 use crate::base::{About, Report, Result, alloc, bail, error, list_some};
 use crate::exchange::channels::{band_name, conforming};
-use crate::exchange::{ImportOptions, check_replaceable, has_extension, names};
+use crate::exchange::format::check_target;
+use crate::exchange::values::ValueCheck;
+use crate::exchange::{ImportOptions, has_extension, names};
 use crate::image::{Strip, Strips};
 use crate::io::{Preview, ReadOptions, Region, Target, WriteOptions, Writer};
-use crate::layout::{Component, Header, Spectrum, key};
+use crate::layout::{Component, Header, Spectrum, is_band_name, key};
 use crate::meta::{Channel, LineOrder, Name, Part, SampleType};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
@@ -40,7 +42,7 @@ pub fn merge(
     options.check()?;
     options.warn_unused("a merge", &["channels", "wavelengths", "part"]);
     let target = target.into();
-    check_replaceable(&target)?;
+    check_target(&target)?;
     let mut bands = Vec::new();
     for path in expand(inputs, &target, options)? {
         bands.extend(Band::open(&path, options)?);
@@ -52,6 +54,8 @@ pub fn merge(
         let plain = header.plain_channels();
         move |index| plain.binary_search(&index).is_err()
     };
+    let reflective: HashSet<usize> =
+        header.layers().iter().flat_map(|layer| layer.channels(Component::T)).flatten().copied().collect();
 
     // No input has a preview to keep, and any chromaticities among them were not a preview's.
     let preview = if write.preview == Preview::Auto { Preview::Generate } else { write.preview };
@@ -68,7 +72,11 @@ pub fn merge(
             .check_decoded_bytes(((region.width * region.height) as u64).saturating_mul(4 * bands.len() as u64))?;
         let read = |(): &mut (), index: usize| {
             let mut band = lock(&bands[index]);
-            band.read(region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)
+            band.read(region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)?;
+            if reflective.contains(&index) {
+                band.check_reflectances(region.width * region.height);
+            }
+            Ok(())
         };
         Jobs::new(&context, bands.len(), 4 * rect.area() as u64).run(&Pool::default(), read)?;
         let held: Vec<_> = bands.iter().map(lock).collect();
@@ -76,6 +84,9 @@ pub fn merge(
         let plane = |index| held.get(index).map_or(&zeros, |band: &MutexGuard<Band>| &band.plane).filled(index);
         writer.write(region, &(0..header.channels().len()).map(plane).collect::<Vec<_>>())
     })?;
+    let mut check = ValueCheck::default();
+    bands.iter().for_each(|band| check.add(&lock(band).check));
+    check.report("the merged images", options);
     writer.finish()
 }
 
@@ -171,7 +182,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
             .filter(|_| band.own_name().as_ref() == Some(&name))
             .map(Header::attributes)
             .unwrap_or_default();
-        let filters = own.iter().filter(|attribute| crate::layout::is_band_name(attribute.name()));
+        let filters = own.iter().filter(|attribute| is_band_name(attribute.name()));
         filters.cloned().try_for_each(|filter| part.set_attribute(filter))?;
         part.channels.push(Channel::new(name, band.plane.sample_type));
     }

@@ -3,11 +3,11 @@
 use super::folder::Staging;
 use super::{CHANNEL_NAME, Plane, emptied};
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Result, bail, list_some};
+use crate::base::{About, Result, alloc, bail, list_some};
 use crate::image::{Strip, Strips};
 use crate::io::{ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
-use crate::meta::{Attribute, Channel, Name};
+use crate::meta::{Attribute, Channel, Name, Part};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,7 +46,7 @@ fn file_names<'a>(stem: &str, channels: impl Iterator<Item = &'a str>) -> Vec<St
 /// The indices of the channels to write. A preview is left out, since `merge` makes it anew.
 fn chosen(header: &Header, layer: Option<&str>) -> Result<Vec<usize>> {
     let own: Vec<usize> = header.layer(layer)?.all_channels().collect();
-    let previews: Vec<usize> =
+    let previews: HashSet<usize> =
         header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
     let indices = if layer.is_some() {
         own
@@ -61,25 +61,38 @@ fn chosen(header: &Header, layer: Option<&str>) -> Result<Vec<usize>> {
     Ok(indices)
 }
 
-/// The header of each channel's file. A filter goes with its band, and every other attribute with all.
-fn headers(whole: &Header, indices: &[usize]) -> Result<Vec<Header>> {
-    let mut filters = HashMap::new();
-    for layer in whole.layers() {
-        for lead in [Component::S0, Component::T] {
-            filters.extend(whole.filters(layer, lead).map(|(name, band)| (name, layer.channels(lead)[band])));
+/// Makes the header of each channel's file. A filter goes with its band, and every other attribute with all.
+struct ChannelHeaders<'a> {
+    whole: &'a Header,
+    shared: Part,
+    /// By the index of their band's channel.
+    filters: HashMap<Option<usize>, &'a str>,
+}
+
+impl<'a> ChannelHeaders<'a> {
+    fn new(whole: &'a Header) -> Self {
+        let mut channels = HashMap::new();
+        for layer in whole.layers() {
+            for lead in [Component::S0, Component::T] {
+                channels.extend(whole.filters(layer, lead).map(|(name, band)| (name, layer.channels(lead)[band])));
+            }
         }
+        let mut shared = emptied(&whole.part);
+        shared.attributes.retain(|attribute| !channels.contains_key(attribute.name()));
+        // Of two filters for one band, the first counts.
+        let names = whole.attributes().iter().rev().map(Attribute::name);
+        Self { whole, shared, filters: names.filter_map(|name| Some((*channels.get(name)?, name))).collect() }
     }
-    let mut shared = emptied(&whole.part);
-    shared.attributes.retain(|attribute| !filters.contains_key(attribute.name()));
-    let filters: HashMap<Option<usize>, &str> = filters.into_iter().map(|(name, channel)| (channel, name)).collect();
-    let header = |&index: &usize| {
-        let (channel, mut part) = (&whole.channels()[index], shared.clone());
+
+    fn header(&self, index: usize) -> Result<Header> {
+        // A writer holds about this many copies of its attributes.
+        alloc::probe(8 * self.shared.attributes.iter().map(|attribute| attribute.bytes().len()).sum::<usize>())?;
+        let (channel, mut part) = (&self.whole.channels()[index], self.shared.clone());
         part.channels.push(Channel::new(Name::new("Y")?, channel.sample_type));
-        part.attributes.extend(filters.get(&Some(index)).and_then(|name| whole.attribute(name)).cloned());
+        part.attributes.extend(self.filters.get(&Some(index)).and_then(|name| self.whole.attribute(name)).cloned());
         part.set_attribute(Attribute::raw(CHANNEL_NAME, "string", channel.name.bytes())?)?;
         Ok(Header::from_part(part).0)
-    };
-    indices.iter().map(header).collect()
+    }
 }
 
 /// Writes `STEM_CHANNEL.exr` into `folder` for each channel, and returns those paths.
@@ -103,11 +116,13 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let names = file_names(&stem, indices.iter().map(|&index| whole.channels()[index].name()));
     let staging = Staging::new(folder).about(folder.display())?;
     let writing = WriteOptions { threads: 1, ..WriteOptions::default() };
-    let create = |(header, name): (&Header, &String)| {
-        Writer::create(Target::Stream(Arc::new(staging.file(name)?)), &[header], &writing)
-    };
-    let writers: Vec<Writer> =
-        headers(&whole, &indices)?.iter().zip(&names).map(create).collect::<Result<_>>().about(folder.display())?;
+    let (headers, mut writers) = (ChannelHeaders::new(&whole), Vec::new());
+    alloc::reserve(&mut writers, indices.len())?;
+    for (&index, name) in indices.iter().zip(&names) {
+        let create =
+            || Writer::create(Target::Stream(Arc::new(staging.file(name)?)), &[&headers.header(index)?], &writing);
+        writers.push(create().about(folder.display())?);
+    }
 
     let mut planes: Vec<Plane> = indices.iter().map(|&index| Plane::new(whole.channels()[index].sample_type)).collect();
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
@@ -118,7 +133,8 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
         reader.read_with(region, &mut buffers.collect::<Result<Vec<_>>>()?, &context.without_progress(), scratch)?;
         let jobs = Jobs::new(context, writers.len(), 4 * pixels as u64);
         let write = |(): &mut (), nth: usize| {
-            writers[nth].write(&Region { part: 0, ..*region }, &[planes[nth].filled(0)]).about(&names[nth])
+            let written = writers[nth].write(&Region { part: 0, ..*region }, &[planes[nth].filled(0)]);
+            written.and_then(|()| writers[nth].release_memory()).about(&names[nth])
         };
         jobs.run(&Pool::default(), write).about(folder.display())
     })?;
