@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 /// A number in a name that is of a size to be a wavelength.
 #[derive(Clone, Copy)]
-struct Found {
+struct Candidate {
     nm: f64,
     has_unit: bool,
 }
@@ -34,14 +34,14 @@ pub(super) fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).into_iter().map(key).cmp(pieces(b).into_iter().map(key)).then(a.cmp(b))
 }
 
-fn candidates(name: &str) -> Vec<Found> {
+fn candidates(name: &str) -> Vec<Candidate> {
     let pieces = pieces(name);
     let piece = |at: usize| pieces.get(at).copied().unwrap_or_default();
     let unit_at = |at: usize| {
         let word = piece(at).trim_start_matches([' ', '_']).split(|c: char| !c.is_alphabetic()).next()?;
         Unit::parse(word).filter(|unit| matches!(unit, Unit::Nanometers | Unit::Micrometers))
     };
-    let (mut found, mut at) = (Vec::<Found>::new(), 0);
+    let (mut found, mut at) = (Vec::<Candidate>::new(), 0);
     let mut range_start = None;
     while at < pieces.len() {
         let whole = piece(at);
@@ -61,10 +61,10 @@ fn candidates(name: &str) -> Vec<Found> {
         match (nm, range_start.take(), found.last_mut()) {
             // `400-410nm` gives the edges of a band.
             (Some(nm), Some(start), Some(last)) if unit.is_some() && start < nm && nm < 1.5 * start => {
-                *last = Found { nm: (start + nm) / 2.0, has_unit: true };
+                *last = Candidate { nm: (start + nm) / 2.0, has_unit: true };
             }
             (Some(nm), ..) => {
-                found.push(Found { nm, has_unit: unit.is_some() });
+                found.push(Candidate { nm, has_unit: unit.is_some() });
                 range_start = ["-", "nm-"].contains(&piece(at)).then_some(nm);
             }
             (None, ..) => {}
@@ -95,7 +95,7 @@ pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -
 /// The wavelength in each name: the number with a unit, or else the only one of its size that varies.
 pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
     const ADVICE: &str = "give the wavelengths with --wavelengths, such as 400:10:700";
-    let mut found: Vec<Vec<Found>> = names.iter().map(|name| candidates(name)).collect();
+    let mut found: Vec<Vec<Candidate>> = names.iter().map(|name| candidates(name)).collect();
     if let Some(index) = found.iter().position(Vec::is_empty) {
         bail!(Argument, "the name {} holds no wavelength; {ADVICE}", quoted(names[index]));
     }

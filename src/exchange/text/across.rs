@@ -1,14 +1,14 @@
 //! Cuts out a table whose wavelengths run along a row, with a spectrum in each row below.
 
 use super::axis::{Axis, is_index};
-use super::grid::{Grid, Row};
+use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Position, first_number, is_damaged, is_gap, is_numeric, value};
 use super::sheet::{SKIP, Series, Sheet};
 use crate::base::{Report, Result, alloc, bail};
 use crate::exchange::quoted;
 
-pub(super) fn cut<'a>(grid: &Grid<'a>, axis: &Axis<'a>, report: &Report) -> Result<Sheet<'a>> {
+pub(super) fn cut<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -> Result<Sheet<'a>> {
     let (head, start, count) = (&grid.rows[axis.run.row], axis.run.column, axis.run.positions.len());
     let below = || grid.rows[axis.run.row + 1..].iter().filter(|row| row.numbers > 0 && row.cells != head.cells);
     check_head(head, axis)?;
@@ -54,7 +54,7 @@ pub(super) fn cut<'a>(grid: &Grid<'a>, axis: &Axis<'a>, report: &Report) -> Resu
 }
 
 /// Refuses a row of wavelengths that a damaged cell has cut short.
-fn check_head(head: &Row, axis: &Axis) -> Result<()> {
+fn check_head(head: &TextRow, axis: &Axis) -> Result<()> {
     let own = axis.run.column..axis.run.column + axis.run.positions.len();
     for (column, cell) in head.cells.iter().enumerate().filter(|(column, _)| !own.contains(column)) {
         let is_near = |at: f64| axis.run.is_near(at);

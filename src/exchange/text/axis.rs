@@ -3,7 +3,7 @@
 //! Every run of numbers is a candidate. A heading or a unit counts most, then order, then the
 //! convention that wavelengths come first.
 
-use super::grid::{Grid, Row};
+use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Number, Position, is_numeric, value};
 use crate::base::{Report, Result, alloc};
@@ -112,12 +112,12 @@ fn straddles(numbers: &[f64]) -> bool {
 }
 
 /// The rows above `row` that may be its headings, the nearest first.
-pub(super) fn rows_above<'g, 'a>(grid: &'g Grid<'a>, row: usize) -> impl Iterator<Item = &'g Row<'a>> {
+pub(super) fn rows_above<'g, 'a>(grid: &'g TextGrid<'a>, row: usize) -> impl Iterator<Item = &'g TextRow<'a>> {
     grid.rows[..row].iter().rev().take(4)
 }
 
 /// Every run down a column that has numbers beside it.
-pub(super) fn runs_down<'a>(grid: &Grid<'a>) -> Result<Vec<Run<'a>>> {
+pub(super) fn runs_down<'a>(grid: &TextGrid<'a>) -> Result<Vec<Run<'a>>> {
     // For each column, the first row and the prefix of the run that is still growing.
     let mut open: Vec<Option<(usize, &str)>> = Vec::new();
     let (mut runs, mut last_row) = (Vec::new(), 0);
@@ -143,8 +143,8 @@ pub(super) fn runs_down<'a>(grid: &Grid<'a>) -> Result<Vec<Run<'a>>> {
     Ok(runs)
 }
 
-fn best_down<'a>(grid: &Grid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
-    let judge = |run: &Run<'a>| {
+fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
+    let as_axis = |run: &Run<'a>| {
         let headings: Vec<&str> = rows_above(grid, run.row).map(|row| row.cell(run.column)).collect();
         // It leads if nothing but words and a row number stands before it.
         let rows = || grid.rows[run.row..=run.last_row].iter().filter(|row| row.numbers >= 2);
@@ -153,7 +153,7 @@ fn best_down<'a>(grid: &Grid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: 
         let is_leading = run.column < 8 && (0..run.column).all(is_free);
         Axis::new(run.clone(), &headings, false, is_leading, unit)
     };
-    let mut axes: Vec<Axis> = runs.iter().filter_map(judge).collect();
+    let mut axes: Vec<Axis> = runs.iter().filter_map(as_axis).collect();
     let strongest = axes.iter().map(Axis::strength).max()?;
     axes.retain(|axis| axis.strength() == strongest);
     let longest = axes.iter().map(|axis| axis.run.positions.len()).max()?;
@@ -179,7 +179,7 @@ fn best_down<'a>(grid: &Grid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: 
 }
 
 /// The longest run along a row.
-fn run_across<'a>(index: usize, row: &Row<'a>) -> Option<Run<'a>> {
+fn run_across<'a>(index: usize, row: &TextRow<'a>) -> Option<Run<'a>> {
     let prefix = |cell: &&'a str| Some(Position::parse(cell)?.prefix);
     let (mut column, mut best) = (0, None::<Run>);
     for cells in row.cells.chunk_by(|a, b| prefix(a) == prefix(b)) {
@@ -191,26 +191,26 @@ fn run_across<'a>(index: usize, row: &Row<'a>) -> Option<Run<'a>> {
     best
 }
 
-fn best_across<'a>(grid: &Grid<'a>, unit: Option<Unit>) -> Option<Axis<'a>> {
-    let judge = |(index, row): (usize, &Row<'a>)| {
+fn best_across<'a>(grid: &TextGrid<'a>, unit: Option<Unit>) -> Option<Axis<'a>> {
+    let as_axis = |(index, row): (usize, &TextRow<'a>)| {
         // Only the first row of a block of numbers can head it, unless its name says otherwise.
         let follows_numbers = index > 0 && grid.rows[index - 1].numbers >= row.numbers.max(2);
         if row.numbers < 2 || (follows_numbers && !labels::names_axis(row.cell(0))) {
             return None;
         }
         let run = run_across(index, row)?;
-        let has_values = |row: &Row| row.numbers * 4 >= run.positions.len() * 3;
+        let has_values = |row: &TextRow| row.numbers * 4 >= run.positions.len() * 3;
         let reach = if run.first.prefix.is_empty() { 2 } else { 8 };
         grid.rows[index + 1..].iter().filter(|row| !row.is_comment).take(reach).find(|row| has_values(row))?;
         let headings = &row.cells[run.column.saturating_sub(2)..run.column];
         Axis::new(run, headings, true, true, unit).filter(|axis| axis.is_sized || !straddles(&axis.run.positions))
     };
-    let axes = grid.rows.iter().enumerate().filter_map(judge);
+    let axes = grid.rows.iter().enumerate().filter_map(as_axis);
     axes.min_by_key(|axis| Reverse((axis.strength(), axis.is_sized, axis.run.positions.len())))
 }
 
 /// The likelier of a column and a row.
-fn either<'a>(grid: &Grid, down: Axis<'a>, across: Axis<'a>, report: &Report) -> Axis<'a> {
+fn either<'a>(grid: &TextGrid, down: Axis<'a>, across: Axis<'a>, report: &Report) -> Axis<'a> {
     let signs = |axis: &Axis| (axis.is_sized && axis.is_ordered, axis.is_named, axis.is_ordered, axis.is_sized);
     let (rows, columns) = (down.run.positions.len(), across.run.positions.len());
     // A few numbers above a long table are its preamble: a range, or the names of samples.
@@ -230,7 +230,7 @@ fn either<'a>(grid: &Grid, down: Axis<'a>, across: Axis<'a>, report: &Report) ->
 }
 
 /// The likeliest wavelengths. `runs` are those of [`runs_down`], and `unit` is the caller's.
-pub(super) fn find<'a>(grid: &Grid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
+pub(super) fn find<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
     // A lone row of numbers is a spectrum only where nothing else could be.
     let is_alone = || grid.rows.iter().filter(|row| row.numbers >= 2).count() == 1;
     let down = best_down(grid, runs, unit, report).filter(|axis| axis.run.positions.len() > 1 || is_alone());

@@ -1,7 +1,7 @@
 //! Tells the columns that hold spectra from row numbers, remarks and repeats of the wavelengths.
 
 use super::axis::is_index;
-use super::grid::Row;
+use super::grid::TextRow;
 use super::labels;
 use super::number::{has_digit, is_damaged, is_digits, is_numeric};
 use super::sheet::Series;
@@ -9,7 +9,7 @@ use crate::base::{Report, Result, bail};
 use crate::exchange::quoted;
 
 /// Refuses commas that may stand inside numbers, as in `400,0,25` or `400,1,234.5`, from column `first` on.
-pub(super) fn check_commas(rows: &[&Row], headings: &[&Row], first: usize) -> Result<()> {
+pub(super) fn check_commas(rows: &[&TextRow], headings: &[&TextRow], first: usize) -> Result<()> {
     let Some(widest) = rows.iter().rev().max_by_key(|row| row.width()) else { return Ok(()) };
     let is_settled = headings.iter().any(|row| row.width() == widest.width());
     if is_settled || rows.iter().any(|row| row.text.contains('"') || row.text.contains(", ")) {
@@ -39,8 +39,8 @@ pub(super) fn check_commas(rows: &[&Row], headings: &[&Row], first: usize) -> Re
 }
 
 /// How many columns reach to the last number of any row. Every row must have that many cells.
-fn extent(rows: &[&Row]) -> Result<usize> {
-    let extent = |row: &Row| row.cells.iter().rposition(|cell| is_numeric(cell)).map_or(0, |last| last + 1);
+fn extent(rows: &[&TextRow]) -> Result<usize> {
+    let extent = |row: &TextRow| row.cells.iter().rposition(|cell| is_numeric(cell)).map_or(0, |last| last + 1);
     let Some((extent, widest)) = rows.iter().map(|row| (extent(row), row)).max_by_key(|found| found.0) else {
         return Ok(0);
     };
@@ -59,8 +59,8 @@ fn extent(rows: &[&Row]) -> Result<usize> {
 
 /// The columns that hold spectra. `axis` is the column of the wavelengths, if the file has one.
 pub(super) fn spectra<'a>(
-    rows: &[&Row<'a>],
-    headings: &[&Row<'a>],
+    rows: &[&TextRow<'a>],
+    headings: &[&TextRow<'a>],
     axis: Option<(usize, &Series)>,
     report: &Report,
 ) -> Result<Vec<Series<'a>>> {

@@ -13,7 +13,7 @@ const SAMPLE_BYTES: usize = 64 << 10;
 
 /// A line that is not blank.
 #[derive(Clone, Debug)]
-pub(super) struct Row<'a> {
+pub(super) struct TextRow<'a> {
     pub line: usize,
     pub text: &'a str,
     /// Without their quotes and padding.
@@ -23,7 +23,7 @@ pub(super) struct Row<'a> {
     pub numbers: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> TextRow<'a> {
     fn new(line: usize, text: &'a str, delimiter: char) -> Result<Self> {
         let comment = comment(text);
         let text = comment.unwrap_or(text);
@@ -46,19 +46,19 @@ impl<'a> Row<'a> {
     }
 }
 
-pub(super) struct Grid<'a> {
-    pub rows: Vec<Row<'a>>,
+pub(super) struct TextGrid<'a> {
+    pub rows: Vec<TextRow<'a>>,
     pub delimiter: char,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> TextGrid<'a> {
     pub(super) fn new(text: &'a str, decimal: Option<Decimal>, limits: &Limits) -> Result<Self> {
         let delimiter = delimiter(text, decimal)?;
         let (mut rows, mut bytes) = (Vec::new(), 0);
         for (line, text) in records(text) {
-            let row = Row::new(line, text, delimiter)?;
+            let row = TextRow::new(line, text, delimiter)?;
             if row.width() > 0 {
-                bytes += size_of::<Row>() + size_of_val(&row.cells[..]);
+                bytes += size_of::<TextRow>() + size_of_val(&row.cells[..]);
                 limits.check_decoded_bytes(bytes as u64)?;
                 alloc::reserve(&mut rows, 1)?;
                 rows.push(row);
@@ -96,7 +96,7 @@ impl<'a> Grid<'a> {
         if is_folded {
             for row in std::mem::take(&mut self.rows) {
                 alloc::reserve(&mut self.rows, row.cells.len())?;
-                let pair = |cells: &[&'a str]| Row { cells: cells.into(), numbers: 2, ..row };
+                let pair = |cells: &[&'a str]| TextRow { cells: cells.into(), numbers: 2, ..row };
                 match row.numbers {
                     0 | 1 => self.rows.push(row),
                     _ => self.rows.extend(row.cells.chunks_exact(2).map(pair)),
@@ -167,7 +167,7 @@ impl Fit {
     fn new(lines: &[&str], delimiter: char) -> Result<Self> {
         let mut fit = Self::default();
         for line in lines.iter().filter(|line| line.contains(delimiter) || delimiter == ' ') {
-            let row = Row::new(0, line, delimiter)?;
+            let row = TextRow::new(0, line, delimiter)?;
             if row.numbers >= 2 {
                 let numeric = row.cells.iter().filter(|cell| is_numeric(cell));
                 fit.digits += numeric.flat_map(|cell| cell.bytes()).filter(u8::is_ascii_digit).count();

@@ -24,7 +24,7 @@ use super::unit::Unit;
 use super::{encoding, glob, quoted};
 use crate::base::{Limits, Report, Result, bail, error, list_some};
 use crate::layout::{Bands, Kind, Spectrum};
-use grid::Grid;
+use grid::TextGrid;
 use sheet::{Series, Sheet};
 use std::path::Path;
 
@@ -88,7 +88,7 @@ pub(crate) fn parse_table(bytes: &[u8], hints: &Hints, limits: &Limits, report: 
     if text.contains("##JCAMP") || text.contains("##XYDATA") {
         bail!(Unsupported, "this is JCAMP-DX, whose numbers are packed and scaled; export the spectrum as CSV");
     }
-    let grid = Grid::new(&text, hints.decimal, limits)?;
+    let grid = TextGrid::new(&text, hints.decimal, limits)?;
     let mut sheet = cut(&grid, hints, report)?;
     if let Some(patterns) = hints.columns {
         sheet.spectra = choose(&sheet.spectra, patterns)?;
@@ -121,7 +121,7 @@ pub(crate) fn parse_table(bytes: &[u8], hints: &Hints, limits: &Limits, report: 
     })
 }
 
-fn cut<'a>(grid: &Grid<'a>, hints: &Hints, report: &Report) -> Result<Sheet<'a>> {
+fn cut<'a>(grid: &TextGrid<'a>, hints: &Hints, report: &Report) -> Result<Sheet<'a>> {
     let runs = axis::runs_down(grid)?;
     let doubts_commas = grid.delimiter == ',' && hints.decimal != Some(Decimal::Point);
     if let Some(bands) = hints.wavelengths {

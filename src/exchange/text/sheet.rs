@@ -1,6 +1,6 @@
 //! A table cut out of its grid. From here on it does not matter which way it ran.
 
-use super::grid::{Grid, Row};
+use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::Position;
 use crate::base::{Result, alloc};
@@ -27,7 +27,7 @@ pub(super) struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    pub(super) fn down(rows: &[&Row<'a>], headings: &[&Row<'a>], column: usize) -> Result<Self> {
+    pub(super) fn down(rows: &[&TextRow<'a>], headings: &[&TextRow<'a>], column: usize) -> Result<Self> {
         let mut cells = Vec::new();
         alloc::reserve(&mut cells, rows.len())?;
         cells.extend(rows.iter().map(|row| Cell { line: row.line, text: row.cell(column) }));
@@ -35,7 +35,7 @@ impl<'a> Series<'a> {
         Ok(Self { headings, place: format!("column {}", column + 1), cells })
     }
 
-    pub(super) fn across(row: &Row<'a>, start: usize, count: usize) -> Self {
+    pub(super) fn across(row: &TextRow<'a>, start: usize, count: usize) -> Self {
         let cells = (start..start + count).map(|column| Cell { line: row.line, text: row.cell(column) }).collect();
         let headings = row.cells.iter().take(start).copied().filter(|cell| !cell.is_empty()).collect();
         Self { headings, place: format!("line {}", row.line), cells }
@@ -73,7 +73,12 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn new(grid: &Grid<'a>, first_row: usize, axis: Option<Series<'a>>, spectra: Vec<Series<'a>>) -> Self {
+    pub(super) fn new(
+        grid: &TextGrid<'a>,
+        first_row: usize,
+        axis: Option<Series<'a>>,
+        spectra: Vec<Series<'a>>,
+    ) -> Self {
         Self { axis, spectra, preamble: grid.rows[..first_row].iter().rev().map(|row| row.text).collect() }
     }
 }
