@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-/// How files that people mistake for text begin, and what to do about each.
-const BINARY: [(&[u8], &str); 8] = [
+/// The first bytes of files that people may try to import as text, and the advice for each.
+const UNREADABLE: [(&[u8], &str); 10] = [
     (b"PK\x03\x04", "a workbook or a ZIP archive; save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
@@ -16,6 +16,8 @@ const BINARY: [(&[u8], &str); 8] = [
     (b"II*\0", "a TIFF image; `spectral-exr merge` joins images of single bands"),
     (b"MM\0*", "a TIFF image; `spectral-exr merge` joins images of single bands"),
     (b"MATLAB 5", "a MATLAB file; save the data as CSV or ENVI"),
+    (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
 ];
 
 /// The bytes of a text file, which may be a pipe.
@@ -30,46 +32,40 @@ pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text in `bytes`: UTF-8, UTF-16 with or without its mark, or else Windows-1252.
-///
-/// Other legacy encodings garble only the words, since all agree on digits and separators.
+/// The text in `bytes`. A file that is not text is refused with advice.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    if let Some((_, what)) = BINARY.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        bail!(Unsupported, "this is not text but {what}");
+    if let Some((_, what)) = UNREADABLE.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        bail!(Unsupported, "this is {what}");
     }
-    let start = &bytes[..bytes.len().min(512)];
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let is_wide = |parity| zeros(parity) * 4 > start.len() && zeros(1 - parity) * 16 < start.len();
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!(Unsupported, "the text is UTF-32; save it as UTF-8"),
-        [0xff, 0xfe, rest @ ..] => legacy(rest, "UTF-16LE")?,
-        [0xfe, 0xff, rest @ ..] => legacy(rest, "UTF-16BE")?,
-        _ if is_wide(1) => legacy(bytes, "UTF-16LE")?,
-        _ if is_wide(0) => legacy(bytes, "UTF-16BE")?,
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            std::str::from_utf8(bytes).map(Cow::from).or_else(|_| legacy(bytes, "Windows-1252"))?
-        }
-    };
+    let text = to_unicode(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes))?;
     let start = text.trim_end_matches('\0').chars().take(4096);
-    let (all, controls) = start.fold((0, 0), |(all, controls), c| {
-        (all + 1, controls + usize::from(c.is_ascii_control() && !c.is_whitespace()))
-    });
-    if controls > 4 && controls * 16 > all {
+    let controls = start.clone().filter(|c| c.is_ascii_control() && !c.is_whitespace()).count();
+    if controls > 4 && controls * 16 > start.count() {
         bail!(Unsupported, "this is binary data, not text; an ENVI cube needs its .hdr file beside it");
     }
     Ok(text)
 }
 
+/// `encoding_rs` follows a byte-order mark, and must be told what to assume without one. Statistical
+/// detectors do not serve: they know no UTF-16, and take the `µm` of Windows-1252 for a Chinese character.
 #[cfg(feature = "encodings")]
-fn legacy<'a>(bytes: &'a [u8], label: &str) -> Result<Cow<'a, str>> {
-    let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap_or(encoding_rs::WINDOWS_1252);
-    Ok(encoding.decode_without_bom_handling(bytes).0)
+fn to_unicode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let start = &bytes[..bytes.len().min(512)];
+    let has_zeros = |from| start.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len();
+    let assumed = match (has_zeros(0), has_zeros(1)) {
+        (false, true) => encoding_rs::UTF_16LE,
+        (true, false) => encoding_rs::UTF_16BE,
+        _ => std::str::from_utf8(bytes).map_or(encoding_rs::WINDOWS_1252, |_| encoding_rs::UTF_8),
+    };
+    Ok(assumed.decode(bytes).0)
 }
 
 #[cfg(not(feature = "encodings"))]
-fn legacy<'a>(_: &'a [u8], label: &str) -> Result<Cow<'a, str>> {
-    bail!(Unsupported, "the text seems to be {label}, and this build lacks the feature `encodings`; save it as UTF-8")
+fn to_unicode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) if !text.chars().take(2).any(|c| c == '\0') => Ok(text.into()),
+        _ => bail!(Unsupported, "this is not UTF-8 text, and this build lacks the feature `encodings`"),
+    }
 }
 
 /// Each line with its number, whether lines end in LF, CR or both.

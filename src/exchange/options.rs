@@ -74,8 +74,8 @@ impl ImportOptions {
     }
 
     pub(super) fn hints(&self) -> Hints<'_> {
-        let &Self { unit, decimal, scale, .. } = self;
-        Hints { columns: self.channels.as_deref(), wavelengths: self.wavelengths.as_ref(), unit, decimal, scale }
+        let &Self { kind, unit, decimal, scale, .. } = self;
+        Hints { columns: self.channels.as_deref(), wavelengths: self.wavelengths.as_ref(), kind, unit, decimal, scale }
     }
 
     /// For the pixels of an OpenEXR file. Whoever writes them tells the progress.

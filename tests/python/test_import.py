@@ -34,6 +34,27 @@ def test_what_is_assumed_is_said(imported):
     assert imported(b"400,25\n500,50", "--kind", "reflective", "--scale", 0.01)[1]["T.500nm"] == 0.5
 
 
+def test_windows_text_keeps_its_micrometres(imported):
+    assert imported("wavelength (µm);Power µm\n0,5;2\n".encode("cp1252"), "--preview", "none")[2] == ""
+
+
+def test_the_kind_chooses_among_the_quantities_of_a_table(imported):
+    text = b"nm,Counts,Radiance,Reflectance (%)\n400,900,3,25\n500,800,4,50\n"
+    _, channels, warnings = imported(text)
+    assert channels["T.500nm"].tolist() == [[0.5]] and "Counts" in warnings
+    assert imported(text, "--kind", "emissive")[1]["S0.500nm"].tolist() == [[4]]
+
+
+def test_cgats_samples_become_named_pixels(imported):
+    text = (
+        b'CTI3\r\nDEVICE_CLASS "OUTPUT"\r\nSPECTRAL_START_NM "400"\r\nSPECTRAL_END_NM "405"\r\nBEGIN_DATA_FORMAT\r\n'
+        b"SAMPLE_NAME RGB_R SPEC_400 SPEC_403 SPEC_405\r\nEND_DATA_FORMAT\r\nBEGIN_DATA\r\n"
+        b'"dark skin" 200 10 25\t30\r\nsky 100 40 50 60\r\nEND_DATA\r\n'
+    )
+    attributes, channels, _ = imported(text)
+    assert (attributes["spectrumNames"], channels["T.402,5nm"].tolist()) == (["dark skin", "sky"], [[0.25, 0.5]])
+
+
 def test_text_may_come_through_a_pipe(command, tmp_path):
     command("import", "/dev/stdin", tmp_path / "out.exr", "--unit", "angstrom", input="4000 1.5\n5000 2.5\n")
     assert read_exr(tmp_path / "out.exr")[1]["S0.500nm"] == 2.5

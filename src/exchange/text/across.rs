@@ -1,26 +1,28 @@
-//! Cuts out a table whose wavelengths run along a row, with a spectrum in each row below.
+//! Collects a table that has a spectrum in each row.
 
 use super::axis::{Axis, is_index};
 use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Position, first_number, is_damaged, is_gap, is_numeric, value};
-use super::sheet::{SKIP, Series, Sheet};
+use super::sheet::{Series, Sheet, Wavelengths};
 use crate::base::{Report, Result, alloc, bail};
-use crate::exchange::quoted;
+use crate::exchange::glob;
+use crate::exchange::unit::Unit;
 
-pub(super) fn cut<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -> Result<Sheet<'a>> {
+/// The table below wavelengths that run along a row.
+pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -> Result<Sheet<'a>> {
     let (head, start, count) = (&grid.rows[axis.run.row], axis.run.column, axis.run.positions.len());
     let below = || grid.rows[axis.run.row + 1..].iter().filter(|row| row.numbers > 0 && row.cells != head.cells);
     check_head(head, axis)?;
     if start > 0 && head.cell(start - 1).is_empty() {
         let numbers: Vec<f64> = below().filter_map(|row| Some(value(row.cell(start - 1))?.rough())).collect();
         if !is_index(&numbers) && numbers.iter().any(|number| number.fract() != 0.0) {
-            report.warn(
-                "",
-                format!("column {start} has numbers but no wavelength in line {}, and is not read", head.line),
-            );
+            warn!(report, "column {start} has numbers but no wavelength in line {}, and is not read", head.line);
         }
     }
+    // A column such as "Wavelength Units" gives the unit again in every row.
+    let column = (0..start).find(|&column| head.cell(column).to_lowercase().contains("unit"));
+    let unit = column.zip(below().next()).map(|(at, row)| row.cell(at)).filter(|cell| Unit::parse(cell).is_some());
     let mut spectra = Vec::new();
     for row in below() {
         // A name may take more cells than the heading above it: `dark skin 0.05 0.06`.
@@ -29,28 +31,41 @@ pub(super) fn cut<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -> 
         let is_setting = row.numbers == 1 && names > 0 && count > 2;
         if is_setting || !row.cells.iter().skip(start + shift).take(count).any(|cell| value(cell).is_some()) {
             if !spectra.is_empty() {
-                report.warn("", format!("line {} holds no spectrum and is not read", row.line));
+                warn!(report, "line {} holds no spectrum and is not read", row.line);
             }
             continue;
         }
         let has_more = row.cells.iter().skip(head.width() + shift).any(|cell| is_numeric(cell));
         if has_more || row.cells.len() < start + shift + count {
-            let (found, wanted) = (row.width(), head.width());
-            bail!(
-                Corrupt,
-                "line {} has {found} cells, but the wavelengths' line {} has {wanted}; {SKIP}",
-                row.line,
-                head.line
-            );
+            return Err(row.width_error(head));
         }
-        let series = Series::across(row, start + shift, count);
-        if series.is_headed(labels::names_axis) {
+        let series = Series::across(row, start + shift..start + shift + count)?;
+        if series.headings.iter().any(|&heading| labels::names_axis(heading) && Some(heading) != unit) {
             bail!(Corrupt, "line {} starts a second table with other wavelengths; give each table a file", row.line);
         }
         alloc::reserve(&mut spectra, 1)?;
         spectra.push(series);
     }
-    Ok(Sheet::new(grid, axis.run.row, Some(Series::across(head, start, count)), spectra))
+    let mut wavelengths = Series::across(head, start..start + count)?;
+    wavelengths.headings.extend(unit);
+    Ok(Sheet::new(grid, axis.run.row, Wavelengths::Cells(wavelengths), spectra))
+}
+
+/// The rows of an instrument's log, if `patterns` choose one column for each of the `bands`.
+pub(super) fn chosen_columns<'a>(grid: &TextGrid<'a>, patterns: &str, bands: &[f64]) -> Option<Result<Sheet<'a>>> {
+    let heading = |cell: &'a str| value(cell).is_none().then_some(cell);
+    let chosen = |row: &TextRow<'a>| glob::choose(patterns, row.width(), |column| heading(row.cell(column)));
+    let (first, columns) = grid.rows.iter().map(chosen).enumerate().find(|found| found.1.len() == bands.len())?;
+    let head = &grid.rows[first];
+
+    let spectrum = |row: &TextRow<'a>| match row.cells.len() == head.cells.len() || row.width() == head.width() {
+        true => Series::across(row, columns.iter().copied()),
+        false => Err(row.width_error(head)),
+    };
+    let has_values = |row: &TextRow| columns.iter().any(|&column| value(row.cell(column)).is_some());
+    let is_data = |row: &&TextRow| row.numbers > 1 || (row.numbers == 1 && has_values(row));
+    let spectra: Result<_> = grid.rows[first..].iter().filter(is_data).map(spectrum).collect();
+    Some(spectra.map(|spectra| Sheet::new(grid, first, Wavelengths::Known(bands.into()), spectra)))
 }
 
 /// Refuses a row of wavelengths that a damaged cell has cut short.
@@ -61,8 +76,8 @@ fn check_head(head: &TextRow, axis: &Axis) -> Result<()> {
         let is_more = axis.holds(cell) && Position::parse(cell).is_some_and(|at| is_near(at.number.rough()));
         let is_next = column + 1 == own.start || column == own.end;
         if is_more || (is_next && (is_damaged(cell) || first_number(cell).is_some_and(is_near))) {
-            let broken = quoted(head.cell(if column < own.start { own.start - 1 } else { own.end }));
-            bail!(Corrupt, "line {}: {broken} stands among the wavelengths but is none; correct it", head.line);
+            let broken = head.located(if column < own.start { own.start - 1 } else { own.end });
+            bail!(Corrupt, "{broken} stands among the wavelengths but is none; correct it");
         }
     }
     Ok(())

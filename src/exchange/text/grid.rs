@@ -1,22 +1,25 @@
-//! Cuts text into rows of cells, at whichever delimiter explains its digits best.
+//! Splits text into rows of cells, at the delimiter that turns the most digits into numbers.
 
-use super::number::{Decimal, Number, Position, has_digit, is_numeric};
-use crate::base::{Limits, Result, alloc};
+use super::labels::names_axis;
+use super::number::{Decimal, Number, Position, has_digit, has_time_of_day, is_numeric};
+use super::sheet::{Cell, SKIP};
+use crate::base::{Error, Limits, Result, alloc, error};
 use crate::exchange::encoding::lines;
 use std::borrow::Cow;
+use std::fmt;
 
-/// In the order that settles a tie: `400,5 100,5` is two numbers. A space stands for any run of blanks.
+/// The earlier one wins a tie, so that `400,5 100,5` is two numbers. A space stands for any run of blanks.
 const DELIMITERS: [char; 7] = ['\t', ';', '|', ' ', ',', ':', '\u{a0}'];
 
-/// How much of a file decides its delimiter: far more than any preamble.
+/// How much of a file's data is looked at to choose the delimiter.
 const SAMPLE_BYTES: usize = 64 << 10;
 
-/// A line that is not blank.
+/// A line that is not blank. It displays as its number and its text.
 #[derive(Clone, Debug)]
 pub(super) struct TextRow<'a> {
     pub line: usize,
     pub text: &'a str,
-    /// Without their quotes and padding.
+    /// The cells, without their quotes and padding.
     pub cells: Vec<&'a str>,
     pub is_comment: bool,
     /// How many cells hold a number. It is zero in a comment.
@@ -28,9 +31,9 @@ impl<'a> TextRow<'a> {
         let comment = comment(text);
         let text = comment.unwrap_or(text);
         // A spreadsheet that did not know the delimiter saves each line as one quoted cell.
+        let is_whole_line = |inner: &&str| !inner.contains('"') && (delimiter != ',' || inner.contains('.'));
         let inner = text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        let text =
-            inner.filter(|inner| !inner.contains('"') && (delimiter != ',' || inner.contains('.'))).unwrap_or(text);
+        let text = inner.filter(is_whole_line).unwrap_or(text);
         let cells = split(text, delimiter)?;
         let numbers = if comment.is_some() { 0 } else { cells.iter().filter(|cell| is_numeric(cell)).count() };
         Ok(Self { line, text, cells, is_comment: comment.is_some(), numbers })
@@ -40,20 +43,38 @@ impl<'a> TextRow<'a> {
         self.cells.get(column).copied().unwrap_or_default()
     }
 
+    pub(super) fn located(&self, column: usize) -> Cell<'a> {
+        Cell { line: self.line, text: self.cell(column) }
+    }
+
+    /// The error for a row whose cells do not line up with those of `other`.
+    pub(super) fn width_error(&self, other: &Self) -> Error {
+        let (found, wanted) = (self.width(), other.width());
+        error!(Corrupt, "line {} has {found} cells, but line {} has {wanted}; {SKIP}", self.line, other.line)
+    }
+
     /// The number of cells, less the empty ones at the end.
     pub(super) fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 }
 
+impl fmt::Display for TextRow<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        Cell { line: self.line, text: self.text }.fmt(out)
+    }
+}
+
 pub(super) struct TextGrid<'a> {
     pub rows: Vec<TextRow<'a>>,
     pub delimiter: char,
+    /// Whether the text was split at commas that might also stand inside numbers.
+    pub has_doubtful_commas: bool,
 }
 
 impl<'a> TextGrid<'a> {
     pub(super) fn new(text: &'a str, decimal: Option<Decimal>, limits: &Limits) -> Result<Self> {
-        let delimiter = delimiter(text, decimal)?;
+        let delimiter = choose_delimiter(text, decimal)?;
         let (mut rows, mut bytes) = (Vec::new(), 0);
         for (line, text) in records(text) {
             let row = TextRow::new(line, text, delimiter)?;
@@ -64,50 +85,57 @@ impl<'a> TextGrid<'a> {
                 rows.push(row);
             }
         }
-        let mut grid = Self { rows, delimiter };
-        grid.align_heading();
-        grid.unfold_pairs()?;
-        Ok(grid)
-    }
-
-    /// R writes no heading over its quoted row numbers, so the others stand one column too far left.
-    fn align_heading(&mut self) {
-        if let [heading, first, ..] = &mut self.rows[..]
+        // The language R writes no heading over its quoted row numbers, so the others stand one column too far left.
+        if let [heading, first, ..] = &mut rows[..]
             && first.text.starts_with("\"1\"")
             && heading.cells.len() + 1 == first.cells.len()
         {
             heading.cells.insert(0, "");
         }
-    }
-
-    /// Gives each pair its own row where several share a line, as pbrt and Mitsuba allow.
-    fn unfold_pairs(&mut self) -> Result<()> {
-        let data = || self.rows.iter().filter(|row| row.numbers >= 2);
-        let rough = |cell: &&str| Position::parse(cell).map_or(f64::NAN, |at| at.number.rough());
-        let Some(wide) = data().find(|row| row.width() >= 4) else { return Ok(()) };
-        let firsts = data().flat_map(|row| row.cells[..row.width()].iter().step_by(2)).map(rough);
-        let is_folded = data().all(|row| row.numbers == row.width() && row.numbers % 2 == 0)
-            && firsts.clone().is_sorted_by(|a, b| a < b)
-            && firsts.clone().all(|nm| nm >= 100.0)
-            && !wide.cells[..wide.width()].iter().map(rough).is_sorted()
-            // A table of counts may look like this by chance for a line or two; its values are large too.
-            && (self.delimiter == ':' || data().any(|row| rough(&row.cell(1)) < 100.0))
-            && (self.delimiter != ',' || data().any(|row| row.text.contains('.')));
-        if is_folded {
-            for row in std::mem::take(&mut self.rows) {
-                alloc::reserve(&mut self.rows, row.cells.len())?;
-                let pair = |cells: &[&'a str]| TextRow { cells: cells.into(), numbers: 2, ..row };
-                match row.numbers {
-                    0 | 1 => self.rows.push(row),
-                    _ => self.rows.extend(row.cells.chunks_exact(2).map(pair)),
-                }
-            }
-        }
-        Ok(())
+        let rows = if holds_pairs(&rows, delimiter) { one_pair_in_each(&rows)? } else { rows };
+        Ok(Self { rows, delimiter, has_doubtful_commas: delimiter == ',' && decimal != Some(Decimal::Point) })
     }
 }
 
-/// Replaces the typographic minus and full-width forms, and drops the marks that nobody sees.
+/// Whether the rows are one spectrum with several pairs of wavelength and value on a line, as pbrt and Mitsuba allow.
+fn holds_pairs(rows: &[TextRow], delimiter: char) -> bool {
+    let data = || rows.iter().filter(|row| row.numbers >= 2);
+    let Some(pairs) = data().map(|row| row.width() / 2).find(|&pairs| pairs >= 2) else { return false };
+    let rough = |cell: &&str| Position::parse(cell).map_or(f64::NAN, |at| at.number.rough());
+    let every_other = |from| data().flat_map(move |row| row.cells[from..row.width()].iter().step_by(2)).map(rough);
+    let is_paired = data().all(|row| row.numbers == row.width() && row.numbers % 2 == 0);
+    if !is_paired || !every_other(0).is_sorted_by(|a, b| a < b) || !every_other(0).all(|nm| nm >= 100.0) {
+        return false;
+    }
+    let (wavelengths, values): (Vec<f64>, Vec<f64>) = every_other(0).zip(every_other(1)).unzip();
+    let steps: Vec<f64> = wavelengths.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    // Tables side by side have a heading for each column, or change less down a column than along a line.
+    let change = |all: &[f64], lag: usize| all.windows(lag + 1).map(|at| (at[lag] - at[0]).abs()).sum::<f64>();
+    let zigzags = |all: &[f64]| all.len() > pairs && change(all, 1) > 2.0 * change(all, pairs) + all[0].abs() / 10.0;
+    let names = |row: &TextRow| row.cells.iter().filter(|cell| names_axis(cell)).count();
+    let is_heading = |row: &TextRow| names(row) > 1 || (!row.is_comment && (names(row) > 0 || delimiter != ' '));
+    let is_headed =
+        rows.iter().take_while(|row| row.numbers < 2).filter(|row| row.width() == 2 * pairs).any(is_heading);
+    let is_table = is_headed || (data().all(|row| row.numbers == 2 * pairs) && (zigzags(&steps) || zigzags(&values)));
+    // In a table of counts the numbers may rise in this way by chance, but then the values are large too.
+    (delimiter == ':' || (!is_table && data().any(|row| rough(&row.cell(1)) < 100.0)))
+        && data().any(|row| !row.cells[..row.width()].iter().map(rough).is_sorted() && row.width() >= 4)
+        && (delimiter != ',' || data().any(|row| row.text.contains('.')))
+}
+
+fn one_pair_in_each<'a>(rows: &[TextRow<'a>]) -> Result<Vec<TextRow<'a>>> {
+    let mut pairs = Vec::new();
+    for row in rows {
+        alloc::reserve(&mut pairs, row.cells.len())?;
+        match row.numbers {
+            0 | 1 => pairs.push(row.clone()),
+            _ => pairs.extend(row.cells.chunks_exact(2).map(|pair| TextRow { cells: pair.into(), numbers: 2, ..*row })),
+        }
+    }
+    Ok(pairs)
+}
+
+/// Replaces the typographic minus and full-width forms, and drops invisible characters.
 pub(super) fn normalize(text: &str) -> Cow<'_, str> {
     let plain = |c: char| match c {
         '\u{2212}' | '\u{2013}' => Some('-'),
@@ -145,7 +173,7 @@ fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// The text of a comment line.
 fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
-    // Not comments: a spreadsheet's errors, and the headings `#` and `%T`.
+    // A spreadsheet's error values and the headings `#` and `%T` only look like comments.
     let is_cell = ["#N/A", "#DIV/0", "#VALUE", "#NUM", "#REF", "#NAME", "#,", "#;", "%R", "%T"];
     let is_remark =
         line.strip_prefix(';').is_some_and(|rest| !rest.contains(';') && Number::parse(rest.trim()).is_none());
@@ -166,7 +194,8 @@ struct Fit {
 impl Fit {
     fn new(lines: &[&str], delimiter: char) -> Result<Self> {
         let mut fit = Self::default();
-        for line in lines.iter().filter(|line| line.contains(delimiter) || delimiter == ' ') {
+        let is_split = |line: &&&str| line.contains(delimiter) && !(delimiter == ':' && has_time_of_day(line));
+        for line in lines.iter().filter(|line| is_split(line) || delimiter == ' ') {
             let row = TextRow::new(0, line, delimiter)?;
             if row.numbers >= 2 {
                 let numeric = row.cells.iter().filter(|cell| is_numeric(cell));
@@ -178,21 +207,22 @@ impl Fit {
     }
 }
 
-fn delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
+fn choose_delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
     let mut bytes = 0;
     let has_room = |line: &&str| {
-        bytes += line.len();
-        bytes - line.len() < SAMPLE_BYTES
+        // Lines of words count little and long lines only in part, so that no heading can fill the sample.
+        let is_data = line.matches(char::is_numeric).count() > line.matches(char::is_alphabetic).count();
+        bytes += if is_data { line.len().min(SAMPLE_BYTES / 16) } else { 1 };
+        bytes <= SAMPLE_BYTES
     };
-    let sample: Vec<&str> =
-        records(text).map(|record| record.1).filter(|line| has_digit(line)).take_while(has_room).collect();
+    let sample: Vec<_> = records(text).map(|at| at.1).filter(|line| has_digit(line)).take_while(has_room).collect();
     let mut best = (DELIMITERS[0], Fit::default());
     for delimiter in DELIMITERS {
         if delimiter == ',' && decimal == Some(Decimal::Comma) && !text.contains('"') {
             continue;
         }
         let fit = Fit::new(&sample, delimiter)?;
-        // Blanks cut the words of a preamble into numbers too, so they must win clearly.
+        // Blanks also split the sentences of a preamble into numbers, so they must find twice as many digits.
         if if delimiter == ' ' { fit.digits > 2 * best.1.digits } else { fit > best.1 } {
             best = (delimiter, fit);
         }
@@ -202,17 +232,15 @@ fn delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
 
 /// Whether tabs only line columns up: lines have as many numbers each, in differing counts of cells.
 fn are_tabs_padding(lines: &[&str]) -> bool {
-    let data = lines
-        .iter()
-        .map(|line| line.trim_end())
-        .filter(|line| line.split('\t').all(|cell| cell.is_empty() || is_numeric(cell)));
+    let is_data = |line: &&str| line.split('\t').all(|cell| cell.is_empty() || is_numeric(cell));
+    let data = lines.iter().map(|line| line.trim_end()).filter(is_data);
     let shapes: Vec<_> = data.map(|line| (line.split_whitespace().count(), line.split('\t').count())).collect();
     shapes.windows(2).all(|pair| pair[0].0 == pair[1].0) && shapes.windows(2).any(|pair| pair[0].1 != pair[1].1)
 }
 
 fn split(line: &str, delimiter: char) -> Result<Vec<&str>> {
     let line = without_remark(line);
-    // `350:0.1,` and `400:0.1, 500:0.2` end their pairs with a second mark.
+    // In `350:0.1,` and `400:0.1, 500:0.2`, a comma or a semicolon ends each pair.
     let has_pairs = delimiter == ':' && line.matches(':').count() > 1;
     let line = if matches!(delimiter, ':' | ' ') { line.trim_end().trim_end_matches([',', ';']) } else { line };
     let is_delimiter = |c: char| match delimiter {
@@ -231,15 +259,12 @@ fn split(line: &str, delimiter: char) -> Result<Vec<&str>> {
         let cell = rest[..end].trim_end_matches(is_padding);
         alloc::reserve(&mut cells, 1)?;
         cells.push(if quoted > 0 && quoted == cell.len() { cell[1..quoted - 1].trim() } else { cell });
-        let mut after = rest[end..].chars();
-        if after.next().is_none() {
-            return Ok(cells);
-        }
-        rest = after.as_str();
+        let Some(mark) = rest[end..].chars().next() else { return Ok(cells) };
+        rest = &rest[end + mark.len_utf8()..];
     }
 }
 
-/// `line` less a comment at its end.
+/// `line` without the comment at its end, if it has one.
 fn without_remark(line: &str) -> &str {
     let starts = [" # ", "\t# ", " // "].into_iter().filter_map(|mark| line.find(mark));
     let data = starts.min().map(|start| &line[..start]);
@@ -247,7 +272,7 @@ fn without_remark(line: &str) -> &str {
 }
 
 /// The length of the quoted text that `rest` starts with, if it does.
-fn quoted_length(rest: &str) -> usize {
+pub(super) fn quoted_length(rest: &str) -> usize {
     let Some(quote) = rest.bytes().next().filter(|byte| b"\"'".contains(byte)) else { return 0 };
     let mut inside = false;
     for (at, byte) in rest.bytes().enumerate() {

@@ -1,11 +1,20 @@
 //! Spectra in text files, as instruments, spreadsheets and people save them.
 //!
-//! `grid` cuts the text into cells, `axis` finds the wavelengths among them, `down` or `across` cuts
-//! out the `sheet` around those, `values` reads its numbers and `order` sorts them. What stays
-//! ambiguous is refused with its line.
+//! `cgats` reads the one format that has a grammar. Other text is split into cells by `grid`, `axis`
+//! finds the wavelengths among them, and `down` or `across` collects the table around those. Either way
+//! the result is a `sheet` of cells, which `values` turns into numbers and `order` sorts by wavelength.
+//! A file that could mean two things is refused with the number of the line.
+
+/// Adds a formatted warning to a report.
+macro_rules! warn {
+    ($report:expr, $($message:tt)+) => {
+        $report.warn("", format!($($message)+))
+    };
+}
 
 mod across;
 mod axis;
+mod cgats;
 mod columns;
 mod down;
 mod grid;
@@ -20,24 +29,26 @@ mod values;
 pub(super) use labels::kind as kind_in_words;
 pub use number::Decimal;
 
+use super::encoding;
 use super::unit::Unit;
-use super::{encoding, glob, quoted};
-use crate::base::{Limits, Report, Result, bail, error, list_some};
+use crate::base::{Limits, Report, Result, bail};
 use crate::layout::{Bands, Kind, Spectrum};
-use grid::TextGrid;
-use sheet::{Series, Sheet};
+use grid::{TextGrid, TextRow};
+use sheet::{Sheet, Wavelengths};
 use std::path::Path;
 
 /// What a caller knows about a file that its text may not say.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Hints<'a> {
-    /// Patterns for the headings of the spectra to read, or their numbers from 1.
+    /// Patterns for the headings of the columns to read, or their numbers from 1.
     pub columns: Option<&'a str>,
-    /// For a file of nothing but values.
+    /// The wavelengths of a file that holds only values.
     pub wavelengths: Option<&'a Bands>,
+    /// The kind of spectra to read from a table that holds both.
+    pub kind: Option<Kind>,
     pub unit: Option<Unit>,
     pub decimal: Option<Decimal>,
-    /// The factor for the values, in place of the 0.01 of percentages.
+    /// The factor for the values, in place of any that the file asks for.
     pub scale: Option<f64>,
 }
 
@@ -50,7 +61,7 @@ pub(crate) struct Table {
     pub spectra: Vec<Vec<f64>>,
     /// The heading of each spectrum, or an empty string.
     pub names: Vec<String>,
-    /// What the headings say that the spectra are.
+    /// The kind of the spectra, if the file says it.
     pub kind: Option<Kind>,
 }
 
@@ -62,10 +73,10 @@ impl Table {
 
     /// The only spectrum.
     pub(crate) fn single(&self) -> Result<Spectrum> {
-        let several = |all: Vec<_>| {
-            error!(Argument, "the file holds {} spectra where one is needed; keep or choose one of them", all.len())
-        };
-        <[_; 1]>::try_from(self.curves()?).map(|[only]| only).map_err(several)
+        match self.spectra.len() {
+            1 => Spectrum::new(&self.wavelengths, &self.spectra[0]),
+            count => bail!(Argument, "the file holds {count} spectra where one is needed; keep or choose one of them"),
+        }
     }
 }
 
@@ -88,105 +99,58 @@ pub(crate) fn parse_table(bytes: &[u8], hints: &Hints, limits: &Limits, report: 
     if text.contains("##JCAMP") || text.contains("##XYDATA") {
         bail!(Unsupported, "this is JCAMP-DX, whose numbers are packed and scaled; export the spectrum as CSV");
     }
-    let grid = TextGrid::new(&text, hints.decimal, limits)?;
-    let mut sheet = cut(&grid, hints, report)?;
-    if let Some(patterns) = hints.columns {
-        sheet.spectra = choose(&sheet.spectra, patterns)?;
-    }
-    limits.check_dimension(sheet.spectra.len() as u64)?;
-    let notation = values::Notation::new(&sheet, hints.decimal, grid.delimiter);
-    let wavelengths = match &sheet.axis {
-        Some(axis) => values::wavelengths(axis, &sheet.preamble, &notation, hints.unit, report)?,
-        None => hints.wavelengths.map(|bands| bands.wavelengths().to_vec()).unwrap_or_default(),
+    let sheet = match cgats::is_cgats(&text) {
+        true => cgats::parse(&text, hints, limits, report)?,
+        false => find_table(&TextGrid::new(&text, hints.decimal, limits)?, hints, report)?,
     };
-    limits.check_channels(wavelengths.len() as u64)?;
-    let mut spectra = read_values(&sheet, &notation, hints.scale, report)?;
-    let Some(lead) = sheet.axis.as_ref().or(sheet.spectra.first()).filter(|_| !spectra.is_empty()) else {
-        bail!(Corrupt, "the table has wavelengths but no column of numbers beside them");
-    };
-    let lines: Vec<usize> = lead.cells.iter().map(|cell| cell.line).collect();
-    let order = order::Points { wavelengths: &wavelengths, lines: &lines, spectra: &spectra }.order(report)?;
-    let sorted = |numbers: &[f64]| order.iter().map(|&index| numbers[index]).collect::<Vec<f64>>();
-    for (values, series) in spectra.iter_mut().zip(&sheet.spectra) {
-        *values = sorted(values);
-        values::close_gaps(values, &order, series, report)?;
-    }
-    let headings: Vec<&str> = sheet.spectra.iter().flat_map(|series| &series.headings).copied().collect();
-    let names = sheet.spectra.iter().map(|series| series.headings.last().copied().unwrap_or_default().to_owned());
-    Ok(Table {
-        wavelengths: sorted(&wavelengths),
-        spectra,
-        names: names.collect(),
-        kind: labels::kind(&headings.join(" ")),
-    })
+    values::read(&sheet, hints, limits, report)
 }
 
-fn cut<'a>(grid: &TextGrid<'a>, hints: &Hints, report: &Report) -> Result<Sheet<'a>> {
+/// The table in text that has no fixed format, with only the spectra that are to be read.
+fn find_table<'a>(grid: &TextGrid<'a>, hints: &Hints, report: &Report) -> Result<Sheet<'a>> {
     let runs = axis::runs_down(grid)?;
-    let doubts_commas = grid.delimiter == ',' && hints.decimal != Some(Decimal::Point);
-    if let Some(bands) = hints.wavelengths {
-        let is_own = |axis: &axis::Axis| axis.is_named || (axis.is_sized && axis.run.positions == bands.wavelengths());
+    if let Some(bands) = hints.wavelengths.map(Bands::wavelengths) {
+        let is_own = |axis: &axis::Axis| axis.is_named || (axis.is_sized && axis.run.positions == bands);
         if let Some(axis) = axis::find(grid, &runs, hints.unit, &Report::default()).filter(is_own) {
-            bail!(
-                Argument,
-                "line {} has wavelengths of its own; leave out --wavelengths",
-                grid.rows[axis.run.row].line
-            );
+            let line = grid.rows[axis.run.row].line;
+            bail!(Argument, "line {line} has wavelengths of its own; leave out --wavelengths");
         }
-        return down::cut_bare(grid, bands.len(), doubts_commas, report);
+        let table = down::bare_table(grid, bands, report).and_then(|sheet| sheet.select(hints, report));
+        return match (table, hints.columns.and_then(|patterns| across::chosen_columns(grid, patterns, bands))) {
+            (Err(_), Some(rows)) => rows,
+            (Ok(table), Some(Ok(rows))) if table.spectra.len() > 1 && rows.spectra.len() == bands.len() => {
+                warn!(report, "the chosen columns are as many as the lines; each column is taken for a spectrum");
+                Ok(table)
+            }
+            (table, _) => table,
+        };
     }
-    match axis::find(grid, &runs, hints.unit, report) {
-        Some(axis) if axis.is_across => across::cut(grid, &axis, report),
-        Some(axis) => down::cut(grid, &axis, &runs, doubts_commas, report),
+    let sheet = match axis::find(grid, &runs, hints.unit, report) {
+        Some(axis) if axis.is_across => across::table(grid, &axis, report)?,
+        Some(axis) => {
+            let chosen = hints.columns.and_then(|patterns| down::chosen_axis(grid, &axis, &runs, patterns));
+            down::table(grid, &chosen.unwrap_or(axis), &runs, report)?
+        }
         None => match grid.rows.iter().find(|row| !row.is_comment && number::has_digit(row.text)) {
             None => bail!(Corrupt, "no line holds numbers; a spectrum is a table with lines such as \"550,0.5\""),
-            Some(row) => bail!(
-                Corrupt,
-                "no column or row looks like wavelengths (numbers start at line {}: {}); \
-                 head theirs \"wavelength (nm)\", or import a file of bare values with --wavelengths",
-                row.line,
-                quoted(row.text)
-            ),
+            Some(row) => bail!(Corrupt, "no column or row looks like wavelengths (numbers start at {row}); {NAME_IT}"),
         },
-    }
-}
-
-/// The spectra whose heading or number fits `patterns`.
-fn choose<'a>(spectra: &[Series<'a>], patterns: &str) -> Result<Vec<Series<'a>>> {
-    let chosen = glob::choose(patterns, spectra.len(), |index| spectra[index].headings.clone());
-    if chosen.is_empty() {
-        let all = list_some(spectra.iter().map(Series::label));
-        bail!(
-            NotFound,
-            "no spectrum has the heading or number {patterns:?}; the {} spectra are in {all}",
-            spectra.len()
-        );
-    }
-    Ok(chosen.into_iter().map(|index| spectra[index].clone()).collect())
-}
-
-fn read_values(
-    sheet: &Sheet,
-    notation: &values::Notation,
-    scale: Option<f64>,
-    report: &Report,
-) -> Result<Vec<Vec<f64>>> {
-    // A heading whose words do not line up with the columns still speaks of a lone spectrum.
-    let loose_heading = sheet
-        .preamble
-        .first()
-        .filter(|line| matches!(&sheet.spectra[..], [only] if only.headings.is_empty()) && labels::names_axis(line));
-    let all_percent = loose_heading.is_some_and(|line| labels::says_percent(line))
-        || sheet.preamble.iter().any(|line| labels::preamble_percent(line));
-    let read = |series: &Series| {
-        let (values, is_percent) = values::values(series, all_percent, notation, scale)?;
-        if is_percent {
-            report.warn("", "percentages were divided by 100");
-        }
-        if series.is_headed(labels::says_absorbance) {
-            report.warn("", format!("{} is a logarithm by its heading, and is taken as it is", series.label()));
-        }
-        Ok(values)
     };
-    sheet.spectra.iter().map(read).collect()
+    check_coverage(grid, &sheet)?;
+    sheet.select(hints, report)
+}
+
+const NAME_IT: &str = "head the wavelengths \"wavelength (nm)\", or import a file of bare values with --wavelengths";
+
+/// Refuses a table that no heading confirms and that leaves out most of the file's data.
+fn check_coverage(grid: &TextGrid, sheet: &Sheet) -> Result<()> {
+    let (Wavelengths::Cells(axis), Some(last)) = (&sheet.wavelengths, sheet.spectra.last()) else { return Ok(()) };
+    let lines = axis.cells[0].line..=last.cells[last.cells.len() - 1].line;
+    // A setting is a word with a number or two. Any other line with numbers may be data.
+    let is_data = |row: &&TextRow| row.numbers > 2 || (!row.is_comment && number::has_only_numbers(row.text));
+    let outside = grid.rows.iter().filter(|row| !lines.contains(&row.line)).filter(is_data);
+    let left_out: usize = outside.clone().map(|row| row.numbers.max(1)).sum();
+    let is_most = left_out > axis.cells.len() * (sheet.spectra.len() + 1) && !axis.is_headed(labels::names_axis);
+    let Some(row) = outside.clone().next().filter(|_| is_most) else { return Ok(()) };
+    bail!(Corrupt, "the table at line {} leaves out most of the numbers, from {row}; {NAME_IT}", lines.start())
 }

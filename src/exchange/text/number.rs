@@ -12,12 +12,6 @@ pub enum Decimal {
     Comma,
 }
 
-impl Decimal {
-    pub(super) fn name(self) -> &'static str {
-        ["point", "comma"][self as usize]
-    }
-}
-
 /// A number whose notation is not settled yet: `1,234` has two readings, and `0,5` one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Number {
@@ -33,7 +27,7 @@ impl Number {
         let point = reading(text, '.', ',');
         let comma = match text.bytes().rposition(|byte| byte == b'.' || byte == b',') {
             None => point,
-            // A last point groups thousands only before three digits. Most cells end here.
+            // A last point can group thousands only before three digits, which saves most cells a second parse.
             Some(mark) if text.as_bytes()[mark] == b'.' && text.len() - mark != 4 => None,
             Some(_) => reading(text, ',', '.'),
         };
@@ -44,21 +38,14 @@ impl Number {
         if decimal == Decimal::Point { self.point } else { self.comma }
     }
 
-    /// The value, with a lone mark taken as decimal. It is good enough to find the table by.
+    /// The value, with a lone mark taken as decimal. That is enough for finding the table.
     pub(super) fn rough(self) -> f64 {
-        match (self.point, self.comma) {
-            (Some(point), Some(comma)) if comma.abs() < point.abs() => comma,
-            _ => self.point.or(self.comma).unwrap_or_default(),
-        }
+        self.point.into_iter().chain(self.comma).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_default()
     }
 
     /// The notation, if only one can be meant.
     pub(super) fn proves(self) -> Option<Decimal> {
-        match (self.point, self.comma) {
-            (Some(_), None) => Some(Decimal::Point),
-            (None, Some(_)) => Some(Decimal::Comma),
-            _ => None,
-        }
+        self.point.xor(self.comma).map(|_| if self.point.is_some() { Decimal::Point } else { Decimal::Comma })
     }
 
     pub(super) fn is_ambiguous(self) -> bool {
@@ -79,7 +66,7 @@ fn reading(text: &str, decimal: char, group: char) -> Option<f64> {
     let groups: Vec<&str> = whole.split([group, ' ', '\'', '’', '\u{a0}', '\u{2009}', '\u{202f}']).collect();
     let (first, rest) = groups.split_first()?;
     let is_grouped = || first.len() <= 3 && !first.starts_with('0') && rest.iter().all(|group| group.len() == 3);
-    // Nobody groups the digits of a number with an exponent.
+    // A number with an exponent has no thousands separators.
     let is_sound = rest.is_empty() || (is_grouped() && mantissa == unsigned);
     if !is_sound || !groups.iter().chain([&decimals]).all(|digits| is_digits(digits)) {
         return None;
@@ -96,12 +83,23 @@ pub(super) fn has_digit(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
 }
 
+/// Whether a line has digits, and no letters but those of exponents.
+pub(super) fn has_only_numbers(line: &str) -> bool {
+    has_digit(line) && !line.contains(|c: char| c.is_alphabetic() && !"eE".contains(c))
+}
+
+/// Whether a line holds something like `9:30` or `10:20:30`.
+pub(super) fn has_time_of_day(line: &str) -> bool {
+    let is_time = |word: &str| word.split(':').take(2).filter(|part| is_digits(part) && part.len() <= 2).count() == 2;
+    line.split(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').any(|word| is_time(word.trim_matches(':')))
+}
+
 /// A cell that holds a measurement: `0.5` or `50%`.
 pub(super) fn value(text: &str) -> Option<Number> {
     Number::parse(text.strip_suffix('%').map_or(text, str::trim_end))
 }
 
-/// Whether a cell says that nothing was measured. The numbers are those of spectral libraries.
+/// Whether a cell says that nothing was measured. Spectral libraries write -9999 or -1.23e34.
 pub(super) fn is_gap(text: &str) -> bool {
     text.bytes().all(|byte| byte == b'-')
         || ["nan", "-nan", "na", "n/a", "#n/a", "null", "none"].iter().any(|word| text.eq_ignore_ascii_case(word))
@@ -147,7 +145,7 @@ impl<'a> Position<'a> {
         if !suffix.is_empty() {
             return Some(Self { prefix, number, unit: Some(Unit::parse(suffix.trim_start_matches('_'))?) });
         }
-        // The field names of CGATS, and what R makes of a numeric column name.
+        // Instruments put these prefixes before a wavelength, and the language R puts an X before any number.
         match prefix.trim_end_matches(['_', ' ']).to_ascii_lowercase().as_str() {
             "nm" | "spectral_nm" | "spectral" | "spec" => Some(Self { prefix, number, unit: Some(Unit::Nanometers) }),
             "x" | "r" | "r_nm" | "w" | "wl" if number.rough() >= 100.0 => Some(Self { prefix, number, unit: None }),

@@ -1,6 +1,6 @@
 //! Sorts the points of a table by wavelength, and deals with wavelengths that come twice.
 
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, bail, list_some};
 use crate::layout::same_band;
 use std::ops::Range;
 
@@ -8,20 +8,16 @@ use std::ops::Range;
 pub(super) struct Points<'a> {
     pub wavelengths: &'a [f64],
     pub lines: &'a [usize],
-    /// NaN marks a gap.
+    /// The values of each spectrum, with NaN where one is missing.
     pub spectra: &'a [Vec<f64>],
 }
 
 impl Points<'_> {
     /// The indices of the points to keep, by ascending wavelength.
     pub(super) fn order(&self, report: &Report) -> Result<Vec<usize>> {
-        let all = 0..self.wavelengths.len();
-        let turns = self.turns();
-        let kept = match turns[..] {
-            [turn] => self.finer([0..turn, turn..all.end], report),
-            _ => None,
-        };
-        let mut order: Vec<usize> = kept.clone().unwrap_or(all).collect();
+        let (count, turns) = (self.wavelengths.len(), self.turns());
+        let kept = if let [turn] = turns[..] { self.finer([0..turn, turn..count], report) } else { None };
+        let mut order: Vec<usize> = kept.clone().unwrap_or(0..count).collect();
         order.sort_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
         let is_twice = |a: usize, b: usize| same_band(self.wavelengths[a], self.wavelengths[b]);
         let differ = |a: usize, b: usize| {
@@ -29,33 +25,18 @@ impl Points<'_> {
         };
         if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| is_twice(a, b) && differ(a, b)) {
             let (nm, first, second) = (self.wavelengths[a], self.lines[a], self.lines[b]);
-            let place = if first == second {
-                format!("line {first} gives")
-            } else {
-                format!("lines {first} and {second} give")
-            };
-            bail!(
-                Corrupt,
-                "{place} two values for {nm} nm; remove one, or give each measurement its own column or file"
-            );
+            let place = if first == second { format!("line {first}") } else { format!("lines {first} and {second}") };
+            bail!(Corrupt, "two values for {nm} nm in {place}; remove one, or give each measurement a column");
         }
         order.dedup_by(|a, b| is_twice(*a, *b));
         if let (None, Some(&turn)) = (kept, turns.first()) {
-            if let Some(&start) = turns.iter().find(|&&turn| {
-                self.starts_over(turn)
-                    && turns.len() * 8 <= self.lines.len() + 2
-                    && order.len() > turn.max(self.lines.len() - turn)
-            }) {
-                bail!(
-                    Corrupt,
-                    "line {} starts a second table over the same wavelengths; give each table a file",
-                    self.lines[start]
-                );
+            // A few long blocks with wavelengths of their own are separate tables. Many short ones are a shuffled table.
+            let has_blocks = |turn: usize| turns.len() * 8 <= count + 2 && order.len() > turn.max(count - turn);
+            if let Some(&start) = turns.iter().find(|&&turn| self.starts_over(turn) && has_blocks(turn)) {
+                let line = self.lines[start];
+                bail!(Corrupt, "line {line} starts a second table over the same wavelengths; give each table a file");
             }
-            report.warn(
-                "",
-                format!("the wavelengths are out of order from line {} on, and were sorted", self.lines[turn]),
-            );
+            warn!(report, "the wavelengths are out of order from line {} on, and were sorted", self.lines[turn]);
         }
         self.trim(&mut order, report);
         Ok(order)
@@ -63,15 +44,13 @@ impl Points<'_> {
 
     /// The indices at which the wavelengths step against their usual direction.
     fn turns(&self) -> Vec<usize> {
-        let steps = |against: fn(&f64, &f64) -> bool| {
-            (1..self.wavelengths.len())
-                .filter(|&at| against(&self.wavelengths[at], &self.wavelengths[at - 1]))
-                .collect()
-        };
+        let nm = self.wavelengths;
+        let steps =
+            |against: fn(&f64, &f64) -> bool| (1..nm.len()).filter(|&at| against(&nm[at], &nm[at - 1])).collect();
         std::cmp::min_by_key(steps(f64::lt), steps(f64::gt), Vec::len)
     }
 
-    /// Whether the step back at `turn` begins another measurement. Detectors that overlap step back a little.
+    /// Whether the step back at `turn` begins another measurement. A small one is where two detectors overlap.
     fn starts_over(&self, turn: usize) -> bool {
         let (nm, lines) = (self.wavelengths, self.lines);
         let is_far = (nm[turn] - nm[turn - 1]).abs() * 2.0 > (nm[turn - 1] - nm[0]).abs();
@@ -82,18 +61,17 @@ impl Points<'_> {
     /// The finer of two blocks, if they are one measurement at two steps.
     fn finer(&self, mut blocks: [Range<usize>; 2], report: &Report) -> Option<Range<usize>> {
         blocks.sort_by_key(Range::len);
-        let [coarse, fine] = blocks;
-        let ends = |block: &Range<usize>| [self.wavelengths[block.start], self.wavelengths[block.end - 1]];
+        let ([coarse, fine], nm) = (blocks, self.wavelengths);
+        let ends = |block: &Range<usize>| [nm[block.start], nm[block.end - 1]];
         let step = |block: &Range<usize>| (ends(block)[1] - ends(block)[0]).abs() / (block.len() - 1) as f64;
         let area = |block: &Range<usize>, values: &[f64]| {
-            let slice =
-                |at: usize| (values[at] + values[at - 1]) / 2.0 * (self.wavelengths[at] - self.wavelengths[at - 1]);
+            let slice = |at: usize| (values[at] + values[at - 1]) / 2.0 * (nm[at] - nm[at - 1]);
             (block.start + 1..block.end).map(slice).sum::<f64>()
         };
         // The coarse block is either a subset or an average of the fine one.
         let is_subset = |values: &[f64]| {
             let mut rest = fine.clone();
-            coarse.clone().all(|a| rest.any(|b| self.wavelengths[a] == self.wavelengths[b] && values[a] == values[b]))
+            coarse.clone().all(|a| rest.any(|b| nm[a] == nm[b] && values[a] == values[b]))
         };
         let is_average =
             |values: &[f64]| (area(&coarse, values) - area(&fine, values)).abs() <= 0.05 * area(&fine, values).abs();
@@ -103,10 +81,7 @@ impl Points<'_> {
             && self.spectra.iter().all(|values| is_subset(values) || is_average(values));
         is_same.then(|| {
             let (coarse, finer) = (step(&coarse) as f32, step(&fine) as f32);
-            report.warn(
-                "",
-                format!("the spectrum is given at steps of {coarse} nm and of {finer} nm; the finer is taken"),
-            );
+            warn!(report, "the spectrum is given at steps of {coarse} nm and of {finer} nm; the finer is taken");
             fine
         })
     }
@@ -114,12 +89,11 @@ impl Points<'_> {
     /// Drops the wavelengths at either end at which no spectrum has a value.
     fn trim(&self, order: &mut Vec<usize>, report: &Report) {
         let has_value = |&index: &usize| self.spectra.iter().any(|values| !values[index].is_nan());
-        let (Some(first), Some(last)) = (order.iter().position(has_value), order.iter().rposition(has_value)) else {
-            return;
-        };
+        let Some(first) = order.iter().position(has_value) else { return };
+        let last = order.iter().rposition(has_value).unwrap_or(first);
         let dropped = order[..first].iter().chain(&order[last + 1..]).map(|&index| self.wavelengths[index]);
         if dropped.clone().next().is_some() {
-            report.warn("", format!("there is no value at {} nm, which is left out", crate::base::list_some(dropped)));
+            warn!(report, "there is no value at {} nm, which is left out", list_some(dropped));
         }
         order.truncate(last + 1);
         order.drain(..first);
