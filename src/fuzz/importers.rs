@@ -24,9 +24,11 @@ fn with_files(files: &[(&str, &[u8])], options: ImportOptions, work: fn(&Path, &
     fs::remove_dir_all(folder).unwrap();
 }
 
-/// Text spectra and Labsphere matrices.
+/// Text spectra, CGATS files and Labsphere matrices. The length of the input picks the options.
 pub(super) fn text(bytes: &[u8]) {
     import(&[("input.txt", bytes)], ImportOptions::default());
+    let wavelengths = bytes.len().is_multiple_of(2).then(|| Bands::new(&[400.0, 500.0]).unwrap());
+    import(&[("input.txt", bytes)], ImportOptions { channels: Some("B*".into()), wavelengths, ..Default::default() });
 }
 
 pub(super) fn text_seeds() -> Vec<Vec<u8>> {
@@ -35,10 +37,27 @@ pub(super) fn text_seeds() -> Vec<Vec<u8>> {
         "# comment\n0.7 1\n0.6\t2\n0.5 -3E+1\n",
         "nm,400,410,420\nred,0.1,0.2,0.3\nblue,0.3,0.2,0.1\n",
         "Date,today\nSpectral Data 380[nm],1\nSpectral Data 385[nm],2\nSpectral Data 390[nm],2\n",
+        "Y Units: Reflectance\nnm,A,nm,B,Error\n400,0.5,402,9,1\n410,0.6,412,8,1\n,,422,7,1\n",
+        "Time,Lux,B0,B1\n10:20:30,500,1,2\n10:20:40,600,3,4\n",
         "350:0.0,\n400:0.5,\n450nm:1,\n",
     ];
     let utf16 = "\u{feff}µm\tT\n0.4\t1\n0.5\t2\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     seeds.into_iter().map(Vec::from).chain([utf16]).collect()
+}
+
+pub(super) fn cgats_seeds() -> Vec<Vec<u8>> {
+    let table = |keywords: &str, fields: &str, sets: &str| {
+        format!("{keywords}\nBEGIN_DATA_FORMAT\n{fields}\nEND_DATA_FORMAT\nBEGIN_DATA\n{sets}\nEND_DATA\n")
+    };
+    let keywords =
+        "CTI3\nSPECTRAL_BANDS 3\nSPECTRAL_START_NM \"400\"\nSPECTRAL_END_NM 405\nSPECTRAL_NORM 100 # percent";
+    let chart = table(keywords, "SAMPLE_NAME SPEC_400 SPEC_403 SPEC_405", "\"A 1\" 10 20\n30\nB 2\t4\t5\t6");
+    let seeds = [
+        chart.repeat(2) + &table("CAL", "RGB_I RGB_R", "0 0\n1 1"),
+        table("NUMBER_OF_SETS 2", "SPECTRAL_NM SPECTRAL_PCT", "400 1,5\n500 2"),
+        table("", "SPECTRAL_NM SPECTRAL_DEC SPECTRAL_NM SPECTRAL_DEC", "400 0.1 500 0.2\n400 0.3 500 0.4"),
+    ];
+    seeds.map(Vec::from).into()
 }
 
 pub(super) fn matrix_seeds() -> Vec<Vec<u8>> {

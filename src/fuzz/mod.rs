@@ -28,6 +28,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "names", run: grammars::names, seeds: grammars::name_seeds },
     Target { name: "curves", run: grammars::curve, seeds: grammars::curve_seeds },
     Target { name: "text", run: importers::text, seeds: importers::text_seeds },
+    Target { name: "cgats", run: importers::text, seeds: importers::cgats_seeds },
     Target { name: "bfc", run: importers::text, seeds: importers::matrix_seeds },
     Target { name: "envi", run: importers::envi, seeds: importers::envi_seeds },
     Target { name: "channels", run: importers::channels, seeds: importers::channel_seeds },

@@ -244,7 +244,8 @@ fn no_jumble_of_likely_pieces_panics_or_gives_an_unsound_table() {
     let mut random = fastrand::Rng::with_seed(7);
     for round in 0..20_000 {
         let text: String = (0..random.usize(..24)).map(|_| pieces[random.usize(..pieces.len())]).collect();
-        let hints = Hints { wavelengths: (round % 4 == 0).then_some(&bands), ..Hints::default() };
+        let (wavelengths, columns) = ((round % 4 == 0).then_some(&bands), (round % 3 == 0).then_some("1-2"));
+        let hints = Hints { wavelengths, columns, ..Hints::default() };
         if let Ok((table, _)) = parse_with(&text, &hints) {
             assert!(table.curves().is_ok_and(|curves| !curves.is_empty()), "{text:?}");
         }
