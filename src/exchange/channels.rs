@@ -3,7 +3,7 @@
 //! The channels are renamed where they stand, so the file's pixels fit the new header as they are.
 
 use super::values::ValueCheck;
-use super::{Feed, ImportOptions, about_file, glob, names};
+use super::{ImportOptions, PixelSource, about_file, glob, names};
 use crate::base::{About, Report, Result, bail, list_some};
 use crate::image::{Frame, Strip};
 use crate::io::{Reader, Region};
@@ -19,7 +19,7 @@ struct Channels {
     scaling: Option<(Component, f64)>,
 }
 
-impl Feed for Channels {
+impl PixelSource for Channels {
     fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()> {
         frame.fill(&self.reader, &Region { part: self.part, ..strip.region }, &strip.context, strip.scratch)?;
         if let Some((component, scale)) = self.scaling {
@@ -33,10 +33,10 @@ impl Feed for Channels {
     }
 }
 
-pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn Feed>)> {
+pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn PixelSource>)> {
     options.warn_unused("an OpenEXR file", &["channels", "wavelengths", "part"]);
     let mut reader = Reader::open_unchecked(path.into(), &options.read.limits)?;
-    reader.load_tables(&options.reading())?;
+    reader.load_tables(&options.read)?;
     let has_bands = |header: &Header| !chosen(header, options).is_empty();
     let part = options.part.or_else(|| reader.headers().iter().position(has_bands)).unwrap_or(0);
     let old = reader.header(part)?;

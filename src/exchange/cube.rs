@@ -1,6 +1,6 @@
 //! A cube is an image that has all of its bands in one array. This turns its samples into spectra.
 
-use super::Feed;
+use super::PixelSource;
 use super::values::ValueCheck;
 use crate::base::{About, Entry, Limits, Report, Result, Severity, alloc};
 use crate::image::{Frame, Strip};
@@ -50,7 +50,7 @@ impl LineReader {
 
 /// One band of the result: the stored band that it comes from, and how its samples become values.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pick {
+pub(super) struct ChosenBand {
     pub band: usize,
     pub gain: f64,
     pub offset: f64,
@@ -61,25 +61,27 @@ pub(super) struct Cube {
     /// The path, for messages.
     name: String,
     lines: LineReader,
-    picks: Vec<Pick>,
+    chosen_bands: Vec<ChosenBand>,
     component: Component,
     without_data: u64,
 }
 
 impl Cube {
-    pub(super) fn new(name: String, lines: LineReader, picks: Vec<Pick>, component: Component) -> Self {
-        Self { name, lines, picks, component, without_data: 0 }
+    pub(super) fn new(name: String, lines: LineReader, chosen_bands: Vec<ChosenBand>, component: Component) -> Self {
+        Self { name, lines, chosen_bands, component, without_data: 0 }
     }
 
-    /// Fills `out`, which is `[x][pick]`.
+    /// Fills `out`, which is `[x][band]`.
     fn read_line(&mut self, y: usize, out: &mut [f32], check: &mut ValueCheck) -> Result<()> {
         let bands = self.lines.size.bands;
-        for (stored, pixel) in self.lines.read(y)?.chunks_exact(bands).zip(out.chunks_exact_mut(self.picks.len())) {
-            for (slot, pick) in pixel.iter_mut().zip(&self.picks) {
-                self.without_data += u64::from(stored[pick.band].is_none());
-                *slot = match stored[pick.band] {
+        for (stored, pixel) in
+            self.lines.read(y)?.chunks_exact(bands).zip(out.chunks_exact_mut(self.chosen_bands.len()))
+        {
+            for (slot, chosen) in pixel.iter_mut().zip(&self.chosen_bands) {
+                self.without_data += u64::from(stored[chosen.band].is_none());
+                *slot = match stored[chosen.band] {
                     // Subtracting keeps the sign of a zero.
-                    Some(sample) => check.narrow(sample, sample * pick.gain - (0.0 - pick.offset))?,
+                    Some(sample) => check.narrow(sample, sample * chosen.gain - (0.0 - chosen.offset))?,
                     None => 0.0,
                 };
             }
@@ -88,10 +90,10 @@ impl Cube {
     }
 }
 
-impl Feed for Cube {
+impl PixelSource for Cube {
     fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()> {
         let progress = &strip.context.progress;
-        let (height, line) = (frame.height() as f64, frame.width() * self.picks.len());
+        let (height, line) = (frame.height() as f64, frame.width() * self.chosen_bands.len());
         for (row, out) in frame.samples_mut(0, self.component).chunks_exact_mut(line).enumerate() {
             progress.tell(row as f64 / height)?;
             self.read_line(strip.rect.y + row, out, check).about(&self.name)?;

@@ -2,7 +2,7 @@
 
 use super::format::check_target;
 use super::values::ValueCheck;
-use super::{Feed, Format, ImportOptions, about_file, bfc, channels, encoding, envi, text};
+use super::{Format, ImportOptions, PixelSource, about_file, bfc, channels, encoding, envi, text};
 use crate::base::{About, Report, Result, bail};
 use crate::image::{Frame, Image, Strip, Strips};
 use crate::io::{Mode, Preview, ReadScratch, Region, Target, WriteOptions, Writer};
@@ -16,7 +16,7 @@ pub struct Importer {
     /// The path, for messages.
     name: String,
     header: Arc<Header>,
-    feed: Box<dyn Feed>,
+    source: Box<dyn PixelSource>,
     check: ValueCheck,
     options: ImportOptions,
 }
@@ -36,7 +36,7 @@ impl Importer {
         options.check()?;
         // A pipe can be read only once, and so only as text.
         let format = if path.is_file() { Format::of(path).about(path.display())? } else { None };
-        let (header, feed) = if format == Some(Format::Exr) {
+        let (header, source) = if format == Some(Format::Exr) {
             channels::open(path, options)?
         } else if let Some(header_path) = envi::find_header(path, format)? {
             envi::open(path, &header_path, options)?
@@ -46,7 +46,7 @@ impl Importer {
             })?
         };
         let name = path.display().to_string();
-        Ok(Self { name, header: Arc::new(header), feed, check: ValueCheck::default(), options: options.clone() })
+        Ok(Self { name, header: Arc::new(header), source, check: ValueCheck::default(), options: options.clone() })
     }
 
     /// The header that the image will have.
@@ -70,7 +70,7 @@ impl Importer {
                 if copied.is_some() { Ok(()) } else { frame.write(&writer, &header, &strip.region) }
             })?;
         }
-        if let Some((reader, part)) = self.feed.stored_part().filter(|_| copied.is_some()) {
+        if let Some((reader, part)) = self.source.stored_part().filter(|_| copied.is_some()) {
             writer.copy_part(0, reader, part)?;
         }
         self.finish();
@@ -79,7 +79,7 @@ impl Importer {
 
     /// The header to write if the input's own chunks can be copied. They cannot if a preview must be added.
     fn header_for_copy(&self, options: &WriteOptions) -> Option<Header> {
-        let (reader, part) = self.feed.stored_part().filter(|(reader, part)| reader.has_lossy_chunks(*part))?;
+        let (reader, part) = self.source.stored_part().filter(|(reader, part)| reader.has_lossy_chunks(*part))?;
         let (old, mut new) = (&reader.headers()[part], Header::clone(&self.header));
         new.part.compression = old.compression();
         let has_previews = new.layers().iter().all(|layer| new.preview_channels(layer).is_some());
@@ -90,16 +90,14 @@ impl Importer {
     pub fn load(mut self) -> Result<Image> {
         let header = Arc::clone(&self.header);
         let part = &header.part;
-        self.options
-            .read
-            .limits
-            .check_decoded_bytes(part.pixel_count().saturating_mul(Frame::pixel_bytes(&self.header)))?;
+        let context = self.options.read.context();
+        context.limits.check_decoded_bytes(part.pixel_count().saturating_mul(Frame::pixel_bytes(&header)))?;
         let (mut image, mut done) = (Image::new(&self.header)?, 0);
         for (frame, level) in image.frames_mut(0)?.iter_mut().zip(part.levels()) {
             let share = (frame.width() * frame.height()) as u64;
             let (region, rect) =
                 (Region::whole(0, level), Rect { x: 0, y: 0, width: frame.width(), height: frame.height() });
-            let context = self.options.read.context().step(done, share, part.pixel_count());
+            let context = context.step(done, share, part.pixel_count());
             self.fill(&Strip { region, rect, context, scratch: &ReadScratch::default() }, frame)?;
             done += share;
         }
@@ -108,21 +106,21 @@ impl Importer {
     }
 
     fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame) -> Result<()> {
-        self.feed.fill(strip, frame, &mut self.check)?;
+        self.source.fill(strip, frame, &mut self.check)?;
         self.check.add_reflectances(frame.samples(0, Component::T).iter().copied());
         Ok(())
     }
 
     fn finish(&self) {
-        self.feed.finish(&self.options.read.report);
+        self.source.finish(&self.options.read.report);
         self.check.report(&self.name, &self.options);
     }
 }
 
 /// One row of pixels that is in memory already: each component as `[x][slot]`.
-struct Row(Vec<(Component, Vec<f64>)>);
+struct ParsedSpectra(Vec<(Component, Vec<f64>)>);
 
-impl Feed for Row {
+impl PixelSource for ParsedSpectra {
     fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()> {
         for (component, values) in &self.0 {
             for (sample, &value) in frame.samples_mut(0, *component).iter_mut().zip(values) {
@@ -133,13 +131,13 @@ impl Feed for Row {
     }
 }
 
-fn open_text(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, Box<dyn Feed>)> {
-    let (header, row) =
+fn open_text(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, Box<dyn PixelSource>)> {
+    let (header, pixels) =
         if bfc::is_matrix(bytes) { matrix(bytes, options, report) } else { table(bytes, options, report) }?;
-    Ok((header, Box::new(row)))
+    Ok((header, Box::new(pixels)))
 }
 
-fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, Row)> {
+fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, ParsedSpectra)> {
     options.warn_unused("text", &["channels", "wavelengths", "unit", "decimal"]);
     let table = text::parse_table(bytes, &options.hints(), &options.read.limits, report)?;
     let kind = options.kind_or(table.kind, report);
@@ -150,10 +148,10 @@ fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Head
         let names: Vec<&str> = table.names.iter().map(String::as_str).collect();
         header.set_attribute(Attribute::strings("spectrumNames", &names)?)?;
     }
-    Ok((header, Row(vec![(kind.components()[0], values)])))
+    Ok((header, ParsedSpectra(vec![(kind.components()[0], values)])))
 }
 
-fn matrix(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, Row)> {
+fn matrix(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, ParsedSpectra)> {
     options.warn_unused("a Labsphere matrix", &[]);
     if options.kind == Some(Kind::Emissive) {
         bail!(Argument, "a Labsphere matrix is reflective; leave out --kind");
@@ -166,5 +164,8 @@ fn matrix(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Hea
         header.set_attribute(Attribute::string("comments", &matrix.comments)?)?;
     }
     let scaled = |values: Vec<f64>| values.into_iter().map(|value| value * options.scale.unwrap_or(1.0)).collect();
-    Ok((header, Row(vec![(Component::T, scaled(matrix.diagonal)), (Component::Reradiation, scaled(matrix.values))])))
+    Ok((
+        header,
+        ParsedSpectra(vec![(Component::T, scaled(matrix.diagonal)), (Component::Reradiation, scaled(matrix.values))]),
+    ))
 }

@@ -1,6 +1,6 @@
 //! Other formats in and out: text spectra, Labsphere matrices, ENVI cubes and stacks of bands.
 //!
-//! Each format that comes in is a header and a [`Feed`] of pixels, which [`Importer`] writes to a
+//! Each format that comes in is a header and a [`PixelSource`] of pixels, which [`Importer`] writes to a
 //! file strip by strip or loads whole. The parsers take bytes or a reader, and touch no files.
 
 mod array;
@@ -37,7 +37,7 @@ use std::path::Path;
 use values::ValueCheck;
 
 /// The pixels of a file that is being imported.
-trait Feed: Send {
+trait PixelSource: Send {
     /// Fills `frame` with `strip`, which is whole rows.
     fn fill(&mut self, strip: &Strip<'_>, frame: &mut Frame, check: &mut ValueCheck) -> Result<()>;
 

@@ -2,11 +2,11 @@
 
 use super::text::Hints;
 use super::{Decimal, Unit};
-use crate::base::{Progress, Report, Result, bail};
+use crate::base::{Report, Result, bail};
 use crate::io::ReadOptions;
 use crate::layout::{Bands, Kind};
 
-/// What a file may not say of itself. The default leaves everything to the file.
+/// What an importer may need to know beyond what the file says. The default leaves everything to the file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ImportOptions {
@@ -76,10 +76,5 @@ impl ImportOptions {
     pub(super) fn hints(&self) -> Hints<'_> {
         let &Self { kind, unit, decimal, scale, .. } = self;
         Hints { columns: self.channels.as_deref(), wavelengths: self.wavelengths.as_ref(), kind, unit, decimal, scale }
-    }
-
-    /// For the pixels of an OpenEXR file. Whoever writes them tells the progress.
-    pub(super) fn reading(&self) -> ReadOptions {
-        ReadOptions { progress: Progress::default(), ..self.read.clone() }
     }
 }

@@ -7,7 +7,6 @@ use crate::base::{About, Context, Limits, Report, Result, alloc};
 use crate::io::{Buffer, ReadScratch, Reader, Region, Slot, Writer};
 use crate::layout::{Component, Header, key};
 use crate::meta::SampleType;
-use crate::pixels::Samples;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -89,11 +88,7 @@ impl Frame {
             }
         }
         for (&index, plane) in &mut self.planes {
-            let samples = match channels[index].sample_type {
-                SampleType::Uint => Samples::new_mut(plane),
-                _ => Samples::new_mut::<f32>(bytemuck::cast_slice_mut(plane)),
-            };
-            buffers.push(Buffer::resolved(vec![Slot::Channel(index)], samples));
+            buffers.push(Buffer::plane_mut(index, channels[index].sample_type, plane));
         }
         // The only warning would be that uint bands are rounded to float, but their planes hold them exactly.
         reader.read_with(region, &mut buffers, &Context { report: Report::default(), ..context.clone() }, scratch)
@@ -116,11 +111,7 @@ impl Frame {
             }
         }
         for (&index, plane) in self.planes.iter().filter(|plane| !stale.contains(plane.0)) {
-            let samples = match self.header.channels()[index].sample_type {
-                SampleType::Uint => Samples::new(plane),
-                _ => Samples::new::<f32>(bytemuck::cast_slice(plane)),
-            };
-            buffers.push(Buffer::resolved(vec![Slot::Channel(index)], samples));
+            buffers.push(Buffer::plane(index, self.header.channels()[index].sample_type, plane));
         }
         writer.write(&Region { width: self.width, height: self.height, ..*region }, &buffers)
     }
@@ -179,6 +170,11 @@ impl Frame {
             }
         }
         self.planes.get_mut(&channel).map(Vec::as_mut_slice)
+    }
+
+    /// Every plane in the order of the channels, for a frame without layers.
+    pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut [u32]> {
+        self.planes.values_mut().map(Vec::as_mut_slice)
     }
 
     /// Moves into this frame whatever `old`, a frame of the same size, holds that means the same

@@ -2,6 +2,7 @@
 
 use crate::base::{About, Result, alloc, bail, error};
 use crate::layout::{Component, Header, Layer, MatrixIndex, Pair, upper_triangle};
+use crate::meta::SampleType;
 use crate::pixels::Samples;
 
 /// Which entry of a re-radiation matrix each slot holds.
@@ -74,6 +75,22 @@ impl<'a> Buffer<'a> {
 
     pub(crate) fn resolved(slots: Vec<Slot>, samples: Samples<'a>) -> Self {
         Self::of(Content::Resolved(slots), samples)
+    }
+
+    /// One channel, from a plane of 32-bit words: integers if `sample_type` is uint, and else the bits of floats.
+    pub(crate) fn plane(channel: usize, sample_type: SampleType, plane: &'a [u32]) -> Self {
+        let is_uint = sample_type == SampleType::Uint;
+        let samples = if is_uint { Samples::new(plane) } else { Samples::new::<f32>(bytemuck::cast_slice(plane)) };
+        Self::resolved(vec![Slot::Channel(channel)], samples)
+    }
+
+    /// As [`Self::plane`], to read into.
+    pub(crate) fn plane_mut(channel: usize, sample_type: SampleType, plane: &'a mut [u32]) -> Self {
+        let samples = match sample_type {
+            SampleType::Uint => Samples::new_mut(plane),
+            _ => Samples::new_mut::<f32>(bytemuck::cast_slice_mut(plane)),
+        };
+        Self::resolved(vec![Slot::Channel(channel)], samples)
     }
 
     /// Divides each sample by a weight as it is written. A weight of zero gives zero.

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 /// What the samples of an import or a merge mean.
 #[derive(Args)]
-pub(in crate::cli) struct Meaning {
+pub(in crate::cli) struct ImportFlags {
     /// Light, or a surface or filter [default: as the input says, else emissive]
     #[arg(long, value_parser = choice([("emissive", Kind::Emissive), ("reflective", Kind::Reflective)]))]
     kind: Option<Kind>,
@@ -28,7 +28,7 @@ pub(in crate::cli) struct Meaning {
     part: Option<usize>,
 }
 
-impl Meaning {
+impl ImportFlags {
     pub(super) fn options(&self, terminal: &Terminal) -> ImportOptions {
         ImportOptions {
             kind: self.kind,
@@ -54,7 +54,7 @@ pub(in crate::cli) struct Import {
     /// The OpenEXR file to write
     output: PathBuf,
     #[command(flatten)]
-    meaning: Meaning,
+    flags: ImportFlags,
     /// The unit of the input's wavelengths: nm, um, angstrom, mm, m, cm-1, eV or THz [default: as the input says]
     #[arg(long, value_parser = |text: &str| Unit::parse(text).ok_or("it is none of nm, um, angstrom, mm, m, cm-1, eV and THz"))]
     unit: Option<Unit>,
@@ -67,7 +67,7 @@ pub(in crate::cli) struct Import {
 
 impl Import {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
-        let options = ImportOptions { unit: self.unit, decimal: self.decimal, ..self.meaning.options(terminal) };
+        let options = ImportOptions { unit: self.unit, decimal: self.decimal, ..self.flags.options(terminal) };
         Importer::open(&self.input, &options)?.write(&self.output, &self.storage.write_options(terminal))
     }
 }

@@ -1,6 +1,6 @@
 //! `merge`: joins images of one band each.
 
-use super::import::Meaning;
+use super::import::ImportFlags;
 use crate::base::Result;
 use crate::cli::options::Storage;
 use crate::cli::terminal::Terminal;
@@ -22,7 +22,7 @@ pub(in crate::cli) struct Merge {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
-    meaning: Meaning,
+    flags: ImportFlags,
     /// The filters from the shortest band to the longest: one table with a column for each, or a file for each
     #[arg(long, value_name = "FILE", num_args = 1..)]
     filter: Vec<PathBuf>,
@@ -44,12 +44,6 @@ impl Merge {
         for path in &self.filter {
             curves.filters.extend(read_table(path, &Hints::default(), limits, report)?.curves()?);
         }
-        merge(
-            &self.inputs,
-            &self.output,
-            &curves,
-            &self.meaning.options(terminal),
-            &self.storage.write_options(terminal),
-        )
+        merge(&self.inputs, &self.output, &curves, &self.flags.options(terminal), &self.storage.write_options(terminal))
     }
 }

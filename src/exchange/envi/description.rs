@@ -3,7 +3,7 @@
 use super::fields::Fields;
 use super::filter;
 use crate::base::{About, Report, Result, bail, list_some};
-use crate::exchange::cube::{Pick, Size};
+use crate::exchange::cube::{ChosenBand, Size};
 use crate::exchange::unit::Unit;
 use crate::exchange::{ImportOptions, glob, names, quoted, text};
 use crate::layout::{Bands, Component, Header, Kind, key};
@@ -40,7 +40,7 @@ pub(super) const UNITS: &str = "emissive units";
 /// The image that a cube becomes.
 pub(super) struct Description {
     pub header: Header,
-    pub picks: Vec<Pick>,
+    pub chosen_bands: Vec<ChosenBand>,
 }
 
 impl Description {
@@ -71,8 +71,8 @@ impl Description {
                 );
             }
         }
-        let picks = picks(fields, size.bands, &chosen, kind, options.scale, report)?;
-        Ok(Self { header, picks })
+        let chosen_bands = chosen_bands(fields, size.bands, &chosen, kind, options.scale, report)?;
+        Ok(Self { header, chosen_bands })
     }
 }
 
@@ -188,16 +188,16 @@ fn add_attributes(header: &mut Header, fields: &Fields, kind: Kind) -> Result<()
     Ok(())
 }
 
-fn picks(
+fn chosen_bands(
     fields: &Fields,
     count: usize,
     chosen: &[usize],
     kind: Kind,
     scale: Option<f64>,
     report: &Report,
-) -> Result<Vec<Pick>> {
+) -> Result<Vec<ChosenBand>> {
     if let Some(gain) = scale {
-        return Ok(chosen.iter().map(|&band| Pick { band, gain, offset: 0.0 }).collect());
+        return Ok(chosen.iter().map(|&band| ChosenBand { band, gain, offset: 0.0 }).collect());
     }
     let has_own = kind == Kind::Reflective && fields.text("data reflectance gain values").is_some();
     let prefix = if has_own { "data reflectance" } else { "data" };
@@ -213,5 +213,8 @@ fn picks(
         factor = 1.0;
     }
     let at = |list: &Option<Vec<f64>>, band: usize, default| list.as_ref().map_or(default, |list| list[band]) / factor;
-    Ok(chosen.iter().map(|&band| Pick { band, gain: at(&gains, band, 1.0), offset: at(&offsets, band, 0.0) }).collect())
+    Ok(chosen
+        .iter()
+        .map(|&band| ChosenBand { band, gain: at(&gains, band, 1.0), offset: at(&offsets, band, 0.0) })
+        .collect())
 }

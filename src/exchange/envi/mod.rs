@@ -12,7 +12,7 @@ pub use export::{ExportOptions, export_envi};
 
 use super::array::{Array, ArrayLayout};
 use super::cube::{Cube, LineReader};
-use super::{Feed, Format, ImportOptions, about_file, encoding, has_extension};
+use super::{Format, ImportOptions, PixelSource, about_file, encoding, has_extension};
 use crate::base::{About, Report, Result, bail};
 use crate::container::open_file;
 use crate::layout::{Component, Header};
@@ -40,17 +40,17 @@ pub(super) fn find_header(path: &Path, format: Option<Format>) -> Result<Option<
 }
 
 /// Opens the cube with the header at `header_path`. The caller named `path`, which is either of its files.
-pub(super) fn open(path: &Path, header_path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn Feed>)> {
+pub(super) fn open(path: &Path, header_path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn PixelSource>)> {
     options.warn_unused("an ENVI cube", &["channels", "wavelengths", "unit"]);
     about_file(header_path, &options.read.report, |report| {
         let fields = Fields::read(header_path, &options.read.limits)?;
         let layout = storage::layout(&fields, &options.read.limits, report)?;
-        let Description { header, picks } = Description::new(&fields, layout.shape.size, options, report)?;
+        let Description { header, chosen_bands } = Description::new(&fields, layout.shape.size, options, report)?;
         let data_path = if path == header_path { locate::data_of(path, layout.end())? } else { path.to_owned() };
         let name = data_path.display().to_string();
         let lines = open_data(&data_path, layout, options, report).about(&name)?;
         let component = if header.layer(None)?.has(Component::T) { Component::T } else { Component::S0 };
-        Ok((header, Box::new(Cube::new(name, lines, picks, component)) as Box<dyn Feed>))
+        Ok((header, Box::new(Cube::new(name, lines, chosen_bands, component)) as Box<dyn PixelSource>))
     })
 }
 

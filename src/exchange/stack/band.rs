@@ -1,18 +1,19 @@
 //! One input of a merge: a channel of an OpenEXR file, a PNG image, or a page of a TIFF image.
 
-use super::folder::Unheld;
-use super::{CHANNEL_NAME, Plane};
-use crate::base::{About, Result, bail};
+use super::CHANNEL_NAME;
+use super::folder::ReopenedFile;
+use crate::base::{About, Context, Result, alloc, bail};
 use crate::exchange::values::ValueCheck;
 use crate::exchange::{Format, ImportOptions, glob};
-use crate::io::{Origin, ReadOptions, Reader, Region};
+use crate::image::Strip;
+use crate::io::{Buffer, Origin, Reader, Region};
 use crate::layout::{Header, is_band_name};
 use crate::meta::{Name, SampleType, Window};
 use std::path::Path;
 use std::sync::Arc;
 
 enum Pixels {
-    /// The first channel is the band; any others must equal it.
+    /// The channel that is the band, or R, G and B, which must be equal.
     Exr { reader: Box<Reader>, part: usize, channels: Vec<usize> },
     #[cfg(feature = "rasters")]
     Raster(crate::exchange::raster::Raster),
@@ -24,7 +25,8 @@ pub(super) struct Band {
     /// The file's name less its extension.
     pub stem: String,
     pixels: Pixels,
-    pub plane: Plane,
+    /// The type of its channel in the result.
+    pub sample_type: SampleType,
     pub check: ValueCheck,
 }
 
@@ -43,7 +45,7 @@ impl Band {
             label: path.display().to_string(),
             stem: stem.to_string(),
             pixels,
-            plane: Plane::new(sample_type),
+            sample_type,
             check: ValueCheck::default(),
         };
         Ok(open().about(path.display())?.into_iter().map(band).collect())
@@ -74,40 +76,32 @@ impl Band {
         noted.or_else(|| Some(header.channels()[sole_band(header)?].name.clone()))
     }
 
-    /// Lets the value check see the `count` samples of the last strip as reflectances.
-    pub(super) fn check_reflectances(&mut self, count: usize) {
-        let (bytes, check) = (self.plane.bytes(count), &mut self.check);
-        match self.plane.sample_type {
-            SampleType::Half => {
-                check.add_reflectances(bytemuck::cast_slice(bytes).iter().copied().map(half::f16::to_f32))
-            }
-            SampleType::Float => check.add_reflectances(bytemuck::cast_slice(bytes).iter().copied()),
-            SampleType::Uint => check.add_reflectances(self.plane.words[..count].iter().map(|&sample| sample as f32)),
-        }
-    }
-
-    /// Reads the next strip into the plane.
-    pub(super) fn read(&mut self, region: &Region, scale: Option<f64>, options: &ReadOptions) -> Result<()> {
-        let count = region.width * region.height;
+    /// Reads a strip into a plane of a frame.
+    pub(super) fn read(&mut self, strip: &Strip<'_>, plane: &mut [u32], scale: Option<f64>) -> Result<()> {
         match &mut self.pixels {
             Pixels::Exr { reader, part, channels } => {
-                let mut twins: Vec<Plane> = channels[1..].iter().map(|_| Plane::new(self.plane.sample_type)).collect();
-                let planes = std::iter::once(&mut self.plane).chain(&mut twins);
-                let buffers = planes.zip(&*channels).map(|(plane, &channel)| plane.room(channel, count));
-                reader.read(&Region { part: *part, ..*region }, &mut buffers.collect::<Result<Vec<_>>>()?, options)?;
-                if twins.iter().any(|twin| twin.bytes(count) != self.plane.bytes(count)) {
+                let mut others = alloc::zeroed((channels.len() - 1) * plane.len())?;
+                let planes = others.chunks_mut(plane.len()).chain([&mut *plane]).zip(&*channels);
+                let mut buffers: Vec<_> =
+                    planes.map(|(plane, &channel)| Buffer::plane_mut(channel, self.sample_type, plane)).collect();
+                // Each band is read on a thread of its own.
+                let context = Context { threads: 1, ..strip.context.clone() };
+                reader.read_with(&Region { part: *part, ..strip.region }, &mut buffers, &context, strip.scratch)?;
+                drop(buffers);
+                if others.chunks(plane.len()).any(|other| other != plane) {
                     bail!(Argument, "R, G and B differ, so the image is no single band; choose one with --channels");
                 }
-                if let Some(scale) = scale.filter(|_| self.plane.sample_type == SampleType::Float) {
-                    self.check.scale(bytemuck::cast_slice_mut(&mut self.plane.words[..count]), scale)?;
-                }
-                Ok(())
+                let scale = scale.filter(|_| self.sample_type == SampleType::Float);
+                scale.map_or(Ok(()), |scale| self.check.scale(bytemuck::cast_slice_mut(plane), scale))
             }
             #[cfg(feature = "rasters")]
-            Pixels::Raster(raster) => {
-                let out = bytemuck::cast_slice_mut(crate::base::alloc::scratch(&mut self.plane.words, count)?);
-                raster.read(region.y, out, scale, &mut self.check, &options.report)
-            }
+            Pixels::Raster(raster) => raster.read(
+                strip.rect.y,
+                bytemuck::cast_slice_mut(plane),
+                scale,
+                &mut self.check,
+                &strip.context.report,
+            ),
         }
     }
 }
@@ -119,8 +113,9 @@ fn sole_band(header: &Header) -> Option<usize> {
 }
 
 fn exr(path: &Path, options: &ImportOptions) -> Result<(Pixels, SampleType)> {
-    let mut reader = Reader::open_unchecked(Origin::Stream(Arc::new(Unheld(path.to_owned()))), &options.read.limits)?;
-    reader.load_tables(&options.reading())?;
+    let mut reader =
+        Reader::open_unchecked(Origin::Stream(Arc::new(ReopenedFile(path.to_owned()))), &options.read.limits)?;
+    reader.load_tables(&options.read)?;
     let part = options.part.unwrap_or(0);
     if reader.headers().len() > 1 && options.part.is_none() {
         bail!(Argument, "it has {} parts; choose one with --part", reader.headers().len());
@@ -161,7 +156,7 @@ fn exr(path: &Path, options: &ImportOptions) -> Result<(Pixels, SampleType)> {
 
 #[cfg(feature = "rasters")]
 fn rasters(path: &Path, format: Format, options: &ImportOptions) -> Result<Vec<(Pixels, SampleType)>> {
-    let (source, read) = (Arc::new(Unheld(path.to_owned())) as _, &options.read);
+    let (source, read) = (Arc::new(ReopenedFile(path.to_owned())) as _, &options.read);
     let rasters = crate::exchange::raster::Raster::open(&source, format == Format::Png, &read.limits, &read.report)?;
     Ok(rasters.into_iter().map(|raster| (Pixels::Raster(raster), SampleType::Float)).collect())
 }

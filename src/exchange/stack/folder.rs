@@ -1,4 +1,4 @@
-//! Many files at once: none held open, and none in its place before all are whole.
+//! Reads and writes more files than a process may hold open, and puts none in its place before all are whole.
 
 use crate::base::{About, Result, bail};
 use crate::container::{Sink, Source, Temporaries, close};
@@ -8,9 +8,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// A file that is opened for each access.
-pub(super) struct Unheld(pub PathBuf);
+pub(super) struct ReopenedFile(pub PathBuf);
 
-impl Source for Unheld {
+impl Source for ReopenedFile {
     fn size(&self) -> io::Result<u64> {
         Ok(self.0.metadata()?.len())
     }
@@ -20,7 +20,7 @@ impl Source for Unheld {
     }
 }
 
-impl Sink for Unheld {
+impl Sink for ReopenedFile {
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         let file = File::options().write(true).create(true).truncate(false).open(&self.0)?;
         file.write_at(offset, bytes)?;
@@ -59,14 +59,14 @@ impl Staging {
     }
 
     /// Where to write the file that will be called `name`.
-    pub(super) fn file(&self, name: &str) -> Result<Unheld> {
+    pub(super) fn file(&self, name: &str) -> Result<ReopenedFile> {
         match self.folder.join(name).symlink_metadata() {
             Ok(old) if old.is_dir() => bail!(Io, "{name} is a folder"),
             Ok(old) if old.permissions().readonly() => bail!(Io, "{name} is read-only"),
             Ok(old) if old.is_file() => Format::Exr.check_may_replace(&self.folder.join(name))?,
             _ => {}
         }
-        Ok(Unheld(self.hidden.join(name)))
+        Ok(ReopenedFile(self.hidden.join(name)))
     }
 
     /// Moves each file to its place. A symbolic link there is replaced, not followed.

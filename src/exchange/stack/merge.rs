@@ -1,23 +1,23 @@
 //! Joins images of one band each into a spectral file, a strip at a time.
 
 use super::band::Band;
-use super::{CHANNEL_NAME, Plane, emptied};
+use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Report, Result, alloc, bail, error, list_some};
+use crate::base::{About, Report, Result, bail, error, list_some};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::format::check_target;
 use crate::exchange::values::ValueCheck;
 use crate::exchange::{ImportOptions, has_extension, names};
-use crate::image::{Strip, Strips};
-use crate::io::{Preview, ReadOptions, Region, Target, WriteOptions, Writer};
+use crate::image::Strips;
+use crate::io::{Preview, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header, Spectrum, is_band_name, key};
 use crate::meta::{Channel, LineOrder, Name, Part, SampleType};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::Mutex;
 
-/// What stood between the scene and the bands of a [`merge`].
+/// The filters, lens and camera through which the bands of a [`merge`] were taken.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Curves {
@@ -50,47 +50,41 @@ pub fn merge(
     }
     let mut header = joined(&bands, options)?;
     add_curves(&mut header, curves, &options.read.report)?;
-    let is_spectral = {
-        let plain = header.plain_channels();
-        move |index| plain.binary_search(&index).is_err()
-    };
+    let plain: HashSet<usize> = header.plain_channels().into_iter().collect();
     let reflective: HashSet<usize> =
         header.layers().iter().flat_map(|layer| layer.channels(Component::T)).flatten().copied().collect();
 
-    // No input has a preview to keep, and any chromaticities among them were not a preview's.
+    // The inputs have no preview. Generating one also removes any color space label that they had.
     let preview = if write.preview == Preview::Auto { Preview::Generate } else { write.preview };
     let writer = Writer::create(target, &[&header], &WriteOptions { preview, ..write.clone() })?;
     let context = options.read.context().without_progress();
     let strips =
         Strips::new(&Region::default(), &[bands[0].header().unwrap_or(&header), writer.file_header(0)], &context)?;
-    let bands: Vec<Mutex<Band>> = bands.into_iter().map(Mutex::new).collect();
-    let reading = ReadOptions { threads: 1, ..options.reading() };
-    strips.for_each(&mut |Strip { region, rect, .. }| {
-        options
-            .read
-            .limits
-            .check_decoded_bytes(((region.width * region.height) as u64).saturating_mul(4 * bands.len() as u64))?;
+    let frame_header = without_layers(&header);
+    strips.for_each_frame(&frame_header, &mut |strip, frame| {
+        // The planes of channels that have no image stay zero.
+        let jobs: Vec<_> = bands.iter_mut().zip(frame.planes_mut()).map(Mutex::new).collect();
         let read = |(): &mut (), index: usize| {
-            let mut band = lock(&bands[index]);
-            band.read(region, options.scale.filter(|_| is_spectral(index)), &reading).about(&band.label)?;
+            let (band, plane) = &mut *lock(&jobs[index]);
+            band.read(strip, plane, options.scale.filter(|_| !plain.contains(&index))).about(&band.label)?;
             if reflective.contains(&index) {
-                band.check_reflectances(region.width * region.height);
+                let is_uint = band.sample_type == SampleType::Uint;
+                let value = |&word: &u32| if is_uint { word as f32 } else { f32::from_bits(word) };
+                band.check.add_reflectances(plane.iter().map(value));
             }
             Ok(())
         };
-        Jobs::new(&context, bands.len(), 4 * rect.area() as u64).run(&Pool::default(), read)?;
-        let held: Vec<_> = bands.iter().map(lock).collect();
-        let zeros = Plane { sample_type: SampleType::Float, words: alloc::zeroed(region.width * region.height)? };
-        let plane = |index| held.get(index).map_or(&zeros, |band: &MutexGuard<Band>| &band.plane).filled(index);
-        writer.write(region, &(0..header.channels().len()).map(plane).collect::<Vec<_>>())
+        Jobs::new(&context, jobs.len(), 4 * strip.rect.area() as u64).run(&Pool::default(), read)?;
+        drop(jobs);
+        frame.write(&writer, &frame_header, &strip.region)
     })?;
     let mut check = ValueCheck::default();
-    bands.iter().for_each(|band| check.add(&lock(band).check));
+    bands.iter().for_each(|band| check.add(&band.check));
     check.report("the merged images", options);
     writer.finish()
 }
 
-/// The files that `inputs` stand for, in the order of their bands as far as the order of names tells.
+/// The files that `inputs` stand for, with those of a folder in the order of the numbers in their names.
 fn expand(inputs: &[impl AsRef<Path>], target: &Target, options: &ImportOptions) -> Result<Vec<PathBuf>> {
     let output = match target {
         Target::Path(path) => path.canonicalize().ok(),
@@ -164,7 +158,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
             );
         }
     }
-    let mut part = first.header().map_or_else(|| Part::new(window), |header| Ok(emptied(&header.part)))?;
+    let mut part = first.header().map_or_else(|| Part::new(window), |header| Ok(without_channels(&header.part)))?;
     let required = Part::required_attributes()?;
     part.attributes.retain(|attribute| {
         let is_shared = || {
@@ -176,7 +170,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
         part.line_order = LineOrder::Increasing;
     }
     for (name, band) in channel_names(bands, options)?.into_iter().zip(bands) {
-        // What is left of a band's own attributes under a name like a band's is its filter.
+        // `split` leaves a band's filter in its file, as an attribute that is named like the band.
         let own = band
             .header()
             .filter(|_| band.own_name().as_ref() == Some(&name))
@@ -184,7 +178,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
             .unwrap_or_default();
         let filters = own.iter().filter(|attribute| is_band_name(attribute.name()));
         filters.cloned().try_for_each(|filter| part.set_attribute(filter))?;
-        part.channels.push(Channel::new(name, band.plane.sample_type));
+        part.channels.push(Channel::new(name, band.sample_type));
     }
     let header = conforming(part)?;
     if let Some(missing) = header.channels().get(bands.len()..).filter(|missing| !missing.is_empty()) {

@@ -10,54 +10,23 @@ mod split;
 pub use merge::{Curves, merge};
 pub use split::{SplitOptions, split};
 
-use crate::base::{Result, alloc};
-use crate::io::{Buffer, Slot};
-use crate::meta::{Compression, Levels, Part, SampleType};
-use crate::pixels::Samples;
-use half::f16;
+use crate::layout::Header;
+use crate::meta::{Compression, Levels, Name, Part};
+use std::sync::Arc;
 
 /// The attribute in which a single-band file keeps the name that its channel had.
 const CHANNEL_NAME: &str = "spectralChannel";
 
-/// A strip of one channel, in the type that the channel has, so that no bit changes on the way.
-struct Plane {
-    sample_type: SampleType,
-    words: Vec<u32>,
-}
-
-impl Plane {
-    fn new(sample_type: SampleType) -> Self {
-        Self { sample_type, words: Vec::new() }
-    }
-
-    /// Room for `pixels` samples of the channel with this index.
-    fn room(&mut self, channel: usize, pixels: usize) -> Result<Buffer<'_>> {
-        let words = alloc::scratch(&mut self.words, pixels)?;
-        let samples = match self.sample_type {
-            SampleType::Half => Samples::new_mut::<f16>(bytemuck::cast_slice_mut(words)),
-            SampleType::Float => Samples::new_mut::<f32>(bytemuck::cast_slice_mut(words)),
-            SampleType::Uint => Samples::new_mut(words),
-        };
-        Ok(Buffer::resolved(vec![Slot::Channel(channel)], samples))
-    }
-
-    fn bytes(&self, pixels: usize) -> &[u8] {
-        &bytemuck::cast_slice(&self.words)[..pixels * self.sample_type.bytes()]
-    }
-
-    /// The samples, as those of the channel with this index.
-    fn filled(&self, channel: usize) -> Buffer<'_> {
-        let samples = match self.sample_type {
-            SampleType::Half => Samples::new::<f16>(bytemuck::cast_slice(&self.words)),
-            SampleType::Float => Samples::new::<f32>(bytemuck::cast_slice(&self.words)),
-            SampleType::Uint => Samples::new(&self.words),
-        };
-        Buffer::resolved(vec![Slot::Channel(channel)], samples)
-    }
+/// `header` with numbers for the names of its channels. It has no layers, so its frame has a plane for each channel.
+fn without_layers(header: &Header) -> Arc<Header> {
+    let mut part = header.part.clone();
+    part.attributes = Default::default();
+    part.channels.iter_mut().zip(0..).for_each(|(channel, index)| channel.name = Name::unchecked(&index.to_string()));
+    Arc::new(Header::from_part(part).0)
 }
 
 /// `part` with no channels and one level, stored so that no sample changes.
-fn emptied(part: &Part) -> Part {
+fn without_channels(part: &Part) -> Part {
     let mut part = Part { channels: Default::default(), ..part.clone() };
     if !part.compression.is_lossless() {
         part.compression = Compression::Zip;

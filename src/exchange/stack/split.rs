@@ -1,11 +1,11 @@
 //! Writes each channel of a part as a gray OpenEXR image of its own.
 
 use super::folder::Staging;
-use super::{CHANNEL_NAME, Plane, emptied};
+use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::{About, Result, alloc, bail, list_some};
-use crate::image::{Strip, Strips};
-use crate::io::{ReadOptions, Reader, Region, Target, WriteOptions, Writer};
+use crate::image::Strips;
+use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
 use crate::meta::{Attribute, Channel, Name, Part};
 use std::collections::{HashMap, HashSet};
@@ -24,8 +24,8 @@ pub struct SplitOptions {
     pub read: ReadOptions,
 }
 
-/// `text` as a piece of a file's name that every system takes, and that leads nowhere else.
-fn harmless(text: &str) -> String {
+/// `text` as a piece of a file's name that is valid on every system and cannot lead out of its folder.
+fn safe_for_path(text: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || ".,-+".contains(c) { c } else { '_' };
     let text: String = text.chars().map(keep).collect();
     // The end of a channel's name is what tells it from the others.
@@ -36,7 +36,7 @@ fn harmless(text: &str) -> String {
 fn file_names<'a>(stem: &str, channels: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut taken = HashSet::new();
     let name = |(index, channel)| {
-        let name = format!("{stem}_{}", harmless(channel));
+        let name = format!("{stem}_{}", safe_for_path(channel));
         // No other name has a tilde.
         if taken.insert(name.to_lowercase()) { format!("{name}.exr") } else { format!("{name}~{index}.exr") }
     };
@@ -77,7 +77,7 @@ impl<'a> ChannelHeaders<'a> {
                 channels.extend(whole.filters(layer, lead).map(|(name, band)| (name, layer.channels(lead)[band])));
             }
         }
-        let mut shared = emptied(&whole.part);
+        let mut shared = without_channels(&whole.part);
         shared.attributes.retain(|attribute| !channels.contains_key(attribute.name()));
         // Of two filters for one band, the first counts.
         let names = whole.attributes().iter().rev().map(Attribute::name);
@@ -104,7 +104,7 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let mut whole = reader.header(part)?.clone();
     reader.check_plausible(part)?;
     let indices = chosen(&whole, layer).about(reader.name())?;
-    // Some dialects keep their wavelengths in attributes; a name must stand alone.
+    // Some dialects keep wavelengths in attributes, but each file must have its wavelength in its channel's name.
     whole.conform().about(reader.name())?;
     if reader.headers().len() > 1 && options.part.is_none() {
         report.warn("", format!("only part {part} of {} is split; --part chooses another", reader.headers().len()));
@@ -112,7 +112,7 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     if whole.part.levels().len() > 1 {
         report.warn("", "only the full resolution is split, without the smaller levels");
     }
-    let stem = Some(harmless(stem)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "band".to_owned());
+    let stem = Some(safe_for_path(stem)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "band".to_owned());
     let names = file_names(&stem, indices.iter().map(|&index| whole.channels()[index].name()));
     let staging = Staging::new(folder).about(folder.display())?;
     let writing = WriteOptions { threads: 1, ..WriteOptions::default() };
@@ -124,18 +124,16 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
         writers.push(create().about(folder.display())?);
     }
 
-    let mut planes: Vec<Plane> = indices.iter().map(|&index| Plane::new(whole.channels()[index].sample_type)).collect();
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
-    strips.for_each(&mut |Strip { region, context, scratch, .. }| {
-        let pixels = region.width * region.height;
-        reader.limits().check_decoded_bytes(4 * pixels as u64 * planes.len() as u64).about(reader.name())?;
-        let buffers = planes.iter_mut().zip(&indices).map(|(plane, &index)| plane.room(index, pixels));
-        reader.read_with(region, &mut buffers.collect::<Result<Vec<_>>>()?, &context.without_progress(), scratch)?;
-        let jobs = Jobs::new(context, writers.len(), 4 * pixels as u64);
+    strips.for_each_frame(&without_layers(reader.header(part)?), &mut |strip, frame| {
+        frame.fill(reader, &strip.region, &strip.context.without_progress(), strip.scratch)?;
         let write = |(): &mut (), nth: usize| {
-            let written = writers[nth].write(&Region { part: 0, ..*region }, &[planes[nth].filled(0)]);
-            written.and_then(|()| writers[nth].release_memory()).about(&names[nth])
+            let (writer, index) = (&writers[nth], indices[nth]);
+            let plane = Buffer::plane(0, whole.channels()[index].sample_type, frame.plane(index).unwrap_or_default());
+            let written = writer.write(&Region { part: 0, ..strip.region }, &[plane]);
+            written.and_then(|()| writer.release_memory()).about(&names[nth])
         };
+        let jobs = Jobs::new(&strip.context, writers.len(), 4 * strip.rect.area() as u64);
         jobs.run(&Pool::default(), write).about(folder.display())
     })?;
     writers.into_iter().try_for_each(Writer::finish).and_then(|()| staging.commit(&names)).about(folder.display())?;
