@@ -8,6 +8,7 @@ mod frame;
 mod layer_reader;
 mod polarization;
 pub(crate) mod resample;
+pub(crate) mod resize;
 pub(crate) mod stokes;
 mod strips;
 mod whole;

@@ -13,6 +13,8 @@ mod plan;
 mod plan_tests;
 mod preview_space;
 mod reader;
+#[allow(dead_code)]
+pub(crate) mod resize;
 mod save;
 mod scatter;
 mod source_buffer;
