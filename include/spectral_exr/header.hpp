@@ -29,13 +29,19 @@ public:
         return *this;
     }
 
-    using HeaderView::get;
-    sxr_header *get() noexcept { return owner_.get(); }
+    const sxr_header *get() const noexcept SXR_LIFETIMEBOUND { return owner_.get(); }
+    sxr_header *get() noexcept SXR_LIFETIMEBOUND { return owner_.get(); }
     /// Gives up the C handle, which the caller must free.
     [[nodiscard]] sxr_header *release() noexcept {
         HeaderView::operator=(HeaderView(nullptr));
         return owner_.release();
     }
+
+    // A Header owns what these lend. A HeaderView does not, so there the result may outlast the view.
+    Result<Span<const double>> wavelengths(Component component = {}, Text layer = {}) const SXR_LIFETIMEBOUND {
+        return HeaderView::wavelengths(component, std::move(layer));
+    }
+    Result<Span<const std::byte>> raw(Text name) const SXR_LIFETIMEBOUND { return HeaderView::raw(std::move(name)); }
 
     // Size and storage
 

@@ -45,7 +45,8 @@ public:
         return detail::result(sxr_image_find_part(get(), layer.c_str(), &part), [&] { return part; });
     }
 
-    Result<HeaderView> header(std::size_t part = 0) const {
+    /// Lends a header. Header::copy makes one that outlasts the image.
+    Result<HeaderView> header(std::size_t part = 0) const SXR_LIFETIMEBOUND {
         return detail::lent_header(sxr_image_header(get(), part), part);
     }
 

@@ -42,7 +42,8 @@ public:
         return detail::result(sxr_reader_find_part(get(), layer.c_str(), &part), [&] { return part; });
     }
 
-    Result<HeaderView> header(std::size_t part = 0) const {
+    /// Lends a header for as long as the reader lives. Header::copy makes one that outlasts it.
+    Result<HeaderView> header(std::size_t part = 0) const SXR_LIFETIMEBOUND {
         return detail::lent_header(sxr_reader_header(get(), part), part);
     }
 

@@ -36,6 +36,16 @@
 #define SXR_MODE throwing
 #endif
 
+// Marks a member whose result points into its object. Clang then warns where that object is a temporary.
+#if defined(__has_cpp_attribute)
+#if __has_cpp_attribute(clang::lifetimebound)
+#define SXR_LIFETIMEBOUND [[clang::lifetimebound]]
+#endif
+#endif
+#ifndef SXR_LIFETIMEBOUND
+#define SXR_LIFETIMEBOUND
+#endif
+
 // The tag also marks functions that only return one of these types, whose names would not differ otherwise.
 #ifdef __GNUC__
 #define SXR_BEGIN_NAMESPACE namespace sxr { inline namespace SXR_MODE __attribute__((abi_tag)) {
@@ -96,7 +106,7 @@ public:
     explicit operator bool() const noexcept { return has_value(); }
     Status status() const noexcept { return error_ ? error_->status() : Status::ok; }
     /// The failure. There must be one.
-    const Error &error() const { return error_.value(); }
+    const Error &error() const SXR_LIFETIMEBOUND { return error_.value(); }
 
     /// Insists on success: after a failure, it prints the message and aborts.
     void value() const noexcept {
@@ -123,16 +133,16 @@ public:
     using Outcome::status;
     using Outcome::operator bool;
 
-    T &value() & { return Outcome::value(), *value_; }
-    const T &value() const & { return Outcome::value(), *value_; }
+    T &value() & SXR_LIFETIMEBOUND { return Outcome::value(), *value_; }
+    const T &value() const & SXR_LIFETIMEBOUND { return Outcome::value(), *value_; }
     T value() && { return std::move(value()); }
     T value_or(T other) const & { return value_ ? *value_ : std::move(other); }
     T value_or(T other) && { return std::move(value_ ? *value_ : other); }
-    T &operator*() & { return value(); }
-    const T &operator*() const & { return value(); }
+    T &operator*() & SXR_LIFETIMEBOUND { return value(); }
+    const T &operator*() const & SXR_LIFETIMEBOUND { return value(); }
     T operator*() && { return std::move(value()); }
-    T *operator->() { return &value(); }
-    const T *operator->() const { return &value(); }
+    T *operator->() SXR_LIFETIMEBOUND { return &value(); }
+    const T *operator->() const SXR_LIFETIMEBOUND { return &value(); }
 
 private:
     std::optional<T> value_;
@@ -184,8 +194,8 @@ public:
     explicit Owner(Handle *handle) noexcept : handle_(handle) {}
 
     /// The C handle; null once it was moved away or released.
-    Handle *get() noexcept { return handle_.get(); }
-    const Handle *get() const noexcept { return handle_.get(); }
+    Handle *get() noexcept SXR_LIFETIMEBOUND { return handle_.get(); }
+    const Handle *get() const noexcept SXR_LIFETIMEBOUND { return handle_.get(); }
     /// Gives up the C handle, which the caller must free.
     [[nodiscard]] Handle *release() noexcept { return handle_.release(); }
 

@@ -24,8 +24,10 @@ public:
     }
 
     std::size_t size() const noexcept { return sxr_spectrum_count(get()); }
-    Span<const double> wavelengths() const noexcept { return {sxr_spectrum_wavelengths(get()), size()}; }
-    Span<const double> values() const noexcept { return {sxr_spectrum_values(get()), size()}; }
+    Span<const double> wavelengths() const noexcept SXR_LIFETIMEBOUND {
+        return {sxr_spectrum_wavelengths(get()), size()};
+    }
+    Span<const double> values() const noexcept SXR_LIFETIMEBOUND { return {sxr_spectrum_values(get()), size()}; }
     /// The value at any wavelength.
     double operator()(double wavelength) const noexcept { return sxr_spectrum_value_at(get(), wavelength); }
 };

@@ -137,7 +137,7 @@ public:
     }
 
     /// Lends the bytes of a stream in memory, until another file is finished in it.
-    Result<Span<const std::byte>> bytes() const {
+    Result<Span<const std::byte>> bytes() const SXR_LIFETIMEBOUND {
         const void *data = nullptr;
         std::size_t size = 0;
         return detail::result(sxr_stream_bytes(get(), &data, &size),

@@ -65,8 +65,8 @@ public:
     }
 
     /// The header of the part that it came from, and the name of its layer there.
-    HeaderView header() const noexcept { return HeaderView(sxr_texture_header(get())); }
-    const char *layer() const noexcept { return sxr_texture_layer(get()); }
+    HeaderView header() const noexcept SXR_LIFETIMEBOUND { return HeaderView(sxr_texture_header(get())); }
+    const char *layer() const noexcept SXR_LIFETIMEBOUND { return sxr_texture_layer(get()); }
     Type storage() const noexcept { return static_cast<Type>(sxr_texture_storage(get())); }
     Size size() const noexcept {
         Size found;
@@ -146,7 +146,7 @@ public:
     }
 
     /// The T bands, and any wavelengths that pairs have beyond them.
-    Result<Span<const double>> matrix_wavelengths() const {
+    Result<Span<const double>> matrix_wavelengths() const SXR_LIFETIMEBOUND {
         const double *data = nullptr;
         std::size_t count = 0;
         return detail::result(sxr_texture_matrix_wavelengths(get(), &data, &count),

@@ -66,7 +66,7 @@ public:
     Result<void> finish() { return detail::result(settle(sxr_writer_finish(get()))); }
 
     /// The C handle; null once it was moved away.
-    sxr_writer *get() noexcept { return state_ ? state_->handle.get() : nullptr; }
+    sxr_writer *get() noexcept SXR_LIFETIMEBOUND { return state_ ? state_->handle.get() : nullptr; }
 
 private:
     // On the heap, since the C writer points to `call`. The handle is last, and so is freed first.
