@@ -129,9 +129,27 @@ def test_pkg_config_works_after_the_prefix_was_moved(prefix, tmp_path, static):
 
 
 def test_the_library_may_be_unloaded_and_loaded_again_between_saves_on_threads(prefix, tmp_path):
-    run("cc", "-std=c99", "-pthread", f"-I{prefix}/include", SOURCES / "hosts/reload.c", "-ldl", cwd=tmp_path)
+    flags = ["-std=c99", "-pthread", "-rdynamic", f"-I{prefix}/include"]
+    run("cc", *flags, SOURCES / "hosts/reload.c", "-ldl", cwd=tmp_path)
     assert run(tmp_path / "a.out", prefix / "lib/libspectral_exr.so.1", cwd=tmp_path, timeout=120) == ""
     assert_is_the_ramp(tmp_path / "3.exr")
+
+
+@pytest.mark.parametrize(("target", "hides"), [("x86_64-pc-windows-gnu", True), ("x86_64-pc-windows-gnullvm", False)])
+def test_only_the_gnu_linker_of_mingw_is_asked_to_hide_the_archive(tmp_path, target, hides):
+    (tmp_path / "CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.18)
+        project(Probe NONE)
+        set(MINGW 1)
+        set(UNIX 0)
+        set(rust_target {target})
+        configure_file("{ROOT}/cmake/SpectralExrTargets.cmake.in" targets.cmake @ONLY)
+        include("${{PROJECT_BINARY_DIR}}/targets.cmake")
+        _spectral_exr_targets(include lib bin)
+        get_target_property(options SpectralExr::static INTERFACE_LINK_OPTIONS)
+        message(STATUS "${{options}}")
+    """)
+    assert ("--exclude-libs" in run("cmake", "-G", "Ninja", "-S", tmp_path, "-B", tmp_path / "build")) == hides
 
 
 def test_the_cpack_archive_needs_no_rust(build_tree, tmp_path):

@@ -1,8 +1,9 @@
 /* Loads and unloads the library over and over, as a host does with its plugins. Usage: reload LIBRARY
  *
  * In each round several threads save, load and fail. They end only after dlclose, which is when a
- * thread-local destructor would run code that is no longer there. */
-#define _POSIX_C_SOURCE 200809L
+ * thread-local destructor would run code that is no longer there. The library starts threads of
+ * its own too, and all of them must have ended by then. */
+#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -15,6 +16,9 @@
 #define FIND(name) REQUIRE((*(void **)&api.name = dlsym(library, "sxr_" #name)) != NULL)
 
 enum { ROUNDS = 40, THREADS = 4 };
+/* The ramp is too small for the library to start threads, so a larger image is saved as well. */
+enum { LARGE_WIDTH = 128, LARGE_HEIGHT = 256 };
+static float large_film[LARGE_HEIGHT * LARGE_WIDTH * BANDS];
 
 static struct {
     __typeof__(sxr_save_spectra) *save_spectra;
@@ -24,6 +28,15 @@ static struct {
     __typeof__(sxr_last_error) *last_error;
 } api;
 static pthread_barrier_t barrier;
+
+/* The program exports this function, so the library's calls come here. It counts them and passes them on. */
+static int threads_started;
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
+    __typeof__(pthread_create) *create;
+    REQUIRE((*(void **)&create = dlsym(RTLD_NEXT, "pthread_create")) != NULL);
+    __atomic_add_fetch(&threads_started, 1, __ATOMIC_RELAXED);
+    return create(thread, attributes, run, argument);
+}
 
 static void *work(void *argument) {
     const int id = *(const int *)argument;
@@ -38,6 +51,8 @@ static void *work(void *argument) {
     fill_ramp(film);
 
     REQUIRE(api.save_spectra(missing, SXR_EMISSIVE, film, WIDTH, HEIGHT, wavelengths, BANDS, &options) == SXR_ERROR_IO);
+    REQUIRE(api.save_spectra(path, SXR_EMISSIVE, large_film, LARGE_WIDTH, LARGE_HEIGHT, wavelengths, BANDS, &options) ==
+            SXR_OK);
     REQUIRE(api.save_spectra(path, SXR_EMISSIVE, film, WIDTH, HEIGHT, wavelengths, BANDS, &options) == SXR_OK);
     REQUIRE(api.image_load(path, NULL, &image) == SXR_OK);
     REQUIRE(api.image_samples(image, 0, NULL, SXR_S0, &samples) == SXR_OK);
@@ -70,6 +85,7 @@ int main(int argc, char **argv) {
         REQUIRE(dlclose(library) == 0);
         pthread_barrier_wait(&barrier);
         for (int id = 0; id < THREADS; ++id) REQUIRE(pthread_join(threads[id], NULL) == 0);
+        REQUIRE(__atomic_exchange_n(&threads_started, 0, __ATOMIC_RELAXED) > THREADS);
 
         /* Now that no thread has state in it, this can really unmap the library. */
         library = dlopen(argv[1], RTLD_NOW | RTLD_LOCAL);
