@@ -6,6 +6,7 @@
 #include <mitsuba/core/spectrum.h>
 #include <mitsuba/render/film.h>
 #include <mitsuba/render/imageblock.h>
+#include <mitsuba/render/texture.h>
 #include <spectral_exr.h>
 
 #include <algorithm>
@@ -32,11 +33,41 @@ int32_t choose(const Properties &props, const char *name,
     Throw("spectral_exr: \"%s\" is \"%s\", and must be one of:%s", name, wanted, all);
 }
 
+// Whether an integrator computes this AOV from a spectrum: `albedo`, an integrator nested in `aov`, and
+// `stokes` all have a red channel, and `moment` adds a second moment for each of its channels.
+bool is_color_aov(const std::string &name) {
+    return string::ends_with(name, ".R") || ("." + name).find(".m2_") != std::string::npos;
+}
+
+// The sensor draws each ray's wavelengths from the film's response, and weights the ray by what this returns.
+template <typename Float, typename Spectrum>
+class WavelengthSampler final : public Texture<Float, Spectrum> {
+public:
+    MI_IMPORT_TYPES(Texture)
+
+    WavelengthSampler(Float min, Float max) : Texture(Properties()), m_min(min), m_max(max) {}
+
+    std::pair<Wavelength, UnpolarizedSpectrum> sample_spectrum(const SurfaceInteraction3f &, const Wavelength &sample,
+                                                               Mask) const override {
+        if (like_hdrfilm) return sample_rgb_spectrum(sample);
+        return {m_min + (m_max - m_min) * sample, m_max - m_min};
+    }
+
+    MI_DECLARE_CLASS(WavelengthSampler)
+
+    // Mitsuba's color AOVs divide by the density of hdrfilm's wavelengths, so they are right only with
+    // that density. Without such AOVs, wavelengths are uniform over the bands.
+    bool like_hdrfilm = false;
+
+private:
+    Float m_min, m_max;
+};
+
 template <typename Float, typename Spectrum>
 class SpectralExrFilm final : public Film<Float, Spectrum> {
 public:
     MI_IMPORT_BASE(Film, m_size, m_crop_size, m_crop_offset, m_filter, m_flags, m_srf)
-    MI_IMPORT_TYPES(ImageBlock, Texture)
+    MI_IMPORT_TYPES(ImageBlock)
 
     explicit SpectralExrFilm(const Properties &props) : Base(props) {
         m_min = props.get<double>("wavelength_min", 380.0);
@@ -55,12 +86,8 @@ public:
                                {{"zip", SXR_COMPRESSION_ZIP}, {"piz", SXR_COMPRESSION_PIZ},
                                 {"zstd", SXR_COMPRESSION_ZSTD}, {"none", SXR_COMPRESSION_NONE}});
 
-        // The sensor draws wavelengths from this response, and scales each sample by the range's width.
-        Properties response("uniform");
-        response.set("value", 1.0);
-        response.set("wavelength_min", m_min);
-        response.set("wavelength_max", max);
-        m_srf = PluginManager::instance()->create_object<Texture>(response);
+        m_sampler = new WavelengthSampler<Float, Spectrum>(Float(m_min), Float(max));
+        m_srf = m_sampler.get();
         m_flags = FilmFlags::Spectral | FilmFlags::Special;
     }
 
@@ -68,6 +95,11 @@ public:
 
     size_t prepare(const std::vector<std::string> &aovs) override {
         std::lock_guard lock(m_mutex);
+        const auto color = std::find_if(aovs.begin(), aovs.end(), is_color_aov);
+        if (color != aovs.end() && (m_min < MI_CIE_MIN || m_min + m_width * m_centers.size() > MI_CIE_MAX + 1e-6))
+            Throw("spectral_exr: the color AOV \"%s\" needs bands within %g to %g nm; render it with another film",
+                  *color, MI_CIE_MIN, MI_CIE_MAX);
+        m_sampler->like_hdrfilm = color != aovs.end();
         m_aovs = aovs;
         make_header();  // A name that cannot be saved should fail now, not after the render.
         m_storage = new ImageBlock(m_crop_size, m_crop_offset, slot_count());
@@ -91,6 +123,7 @@ public:
         const double scale = 1 / (m_width * Wavelength::Size);
         for (size_t i = 0; i < Wavelength::Size; ++i) {
             const double position = (wavelengths[i] - m_min) / m_width;
+            if (m_sampler->like_hdrfilm && (position < 0 || position >= m_centers.size())) continue;
             bands[size_t(std::fmin(std::fmax(position, 0), m_centers.size() - 1))] += Float(values[i] * scale);
         }
     }
@@ -225,6 +258,7 @@ private:
 
     double m_min, m_width;
     std::vector<double> m_centers;
+    ref<WavelengthSampler<Float, Spectrum>> m_sampler;
     bool m_alpha;
     sxr_type m_type;
     sxr_compression m_compression;

@@ -124,6 +124,36 @@ def test_a_crop_keeps_its_place_with_its_alpha_and_aovs(tmp_path):
     np.testing.assert_allclose(np.dstack([plain[name] for name in ("Z.T", "P.X", "P.Y", "P.Z")]), stock, atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("variant", "integrator"),
+    [
+        ("scalar_spectral", {"type": "aov", "aovs": "albedo:albedo,Z:depth"}),
+        ("scalar_spectral", {"type": "aov", "aovs": "Z:depth", "lit": {"type": "path", "max_depth": 2}}),
+        ("scalar_spectral", {"type": "moment", "lit": {"type": "path", "max_depth": 2}}),
+        ("scalar_spectral_polarized", {"type": "stokes", "lit": {"type": "path", "max_depth": 2}}),
+    ],
+)
+def test_color_aovs_are_those_of_the_stock_rgb_film(tmp_path, variant, integrator):
+    mi.set_variant(variant)
+    stock = {"type": "hdrfilm", "width": 8, "height": 6, "component_format": "float32", **BOX}
+    render(cornell(stock, integrator=integrator), 64, tmp_path / "stock.exr")
+    render(cornell(film(wavelength_min=400, wavelength_max=600), integrator=integrator), 64, tmp_path / "ours.exr")
+    expected = OpenEXR.File(str(tmp_path / "stock.exr"), separate_channels=True).channels()
+    aovs = {name: values for name, values in read(tmp_path / "ours.exr")[3].items() if "." in name}
+    assert aovs.keys() == expected.keys() - set("RGB") and any(values.any() for values in aovs.values())
+    for name, values in aovs.items():
+        np.testing.assert_allclose(values, expected[name].pixels, rtol=1e-4, atol=1e-6, err_msg=name)
+
+
+def test_beside_a_color_aov_the_bands_stay_right_or_the_render_is_refused(tmp_path):
+    integrator = {"integrator": {"type": "aov", "aovs": "albedo:albedo", "lit": {"type": "path"}}}
+    light = {"type": "uniform", "value": 3.0}
+    render(sky(film(wavelength_min=400, wavelength_max=700, bands=6), light) | integrator, 1024, tmp_path / "sky.exr")
+    np.testing.assert_allclose(read(tmp_path / "sky.exr")[2].mean((0, 1)), 3, rtol=5e-3)
+    with pytest.raises(RuntimeError, match="within 360 to 830 nm"):
+        render(sky(film(wavelength_max=1000), light) | integrator, 1)
+
+
 def test_the_tensor_the_bitmap_and_the_file_agree_under_a_wide_filter(tmp_path):
     scene = mi.load_dict(cornell(film(bands=11, rfilter={"type": "gaussian"}, component_format="float16")))
     tensor = np.array(mi.render(scene, spp=16))
