@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Callable
 from dataclasses import replace
 
+import header_scaling
 from datasets import BISPECTRAL, CHART, POLARIZED, RENDER, Dataset
 from harness import HERE, OUR_LIBRARY, Bench, Cost, Job, compile_program
 
@@ -188,6 +189,9 @@ def scaling(bench: Bench) -> None:
         for action, few, many in zip(actions, costs[:2], costs[2:], strict=True):
             ratio = many.seconds / few.seconds
             row(f"{name}, {action}", ms(few), ms(many), f"{ratio:.1f}", goal("12", ratio <= 12))
+    # A larger header no longer fits the caches, and sorting its names adds a logarithm.
+    for name, fewer, more in header_scaling.measure(bench.path.parent, bench.rounds):
+        row(name, f"{fewer * 1e3:.1f}", f"{more * 1e3:.0f}", f"{more / fewer:.1f}", goal("20", more <= 20 * fewer))
 
 
 def header(bench: Bench) -> None:

@@ -164,10 +164,8 @@ impl Frame {
 
     /// As [`Self::plane`]. A preview that is changed this way is the caller's from here on.
     pub(crate) fn plane_mut(&mut self, channel: usize) -> Option<&mut [u32]> {
-        for (layer, edits) in self.header.layers().iter().zip(&mut self.edits) {
-            if self.header.preview_channels(layer).is_some_and(|preview| preview.contains(&channel)) {
-                edits.preview = PreviewState::Supplied;
-            }
+        if let Some(layer) = self.header.layer_previewed_by(channel) {
+            self.edits[layer].preview = PreviewState::Supplied;
         }
         self.planes.get_mut(&channel).map(Vec::as_mut_slice)
     }

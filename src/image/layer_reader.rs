@@ -74,9 +74,25 @@ impl<'a> LayerReader<'a> {
         context: &Context,
         scratch: &ReadScratch,
     ) -> Result<()> {
+        self.read_blocks(rect, std::slice::from_ref(slots), std::slice::from_mut(block), context, scratch)
+    }
+
+    /// Fills each of `blocks` with its `slots`, which may be those of other layers of the same part.
+    /// A chunk holds every layer, so this decodes it once for all of them.
+    pub(crate) fn read_blocks<T: Sample + Default>(
+        &self,
+        rect: Rect,
+        slots: &[BlockSlots],
+        blocks: &mut [LayerBlock<T>],
+        context: &Context,
+        scratch: &ReadScratch,
+    ) -> Result<()> {
         self.reader.check_plausible(self.part)?;
-        block.reshape(slots, [rect.width, rect.height], self.reader.limits()).about(self.reader.name())?;
-        let mut buffers: Vec<_> = block.buffers_mut(slots.clone()).collect();
+        let mut buffers = Vec::new();
+        for (slots, block) in slots.iter().zip(blocks) {
+            block.reshape(slots, [rect.width, rect.height], self.reader.limits()).about(self.reader.name())?;
+            buffers.extend(block.buffers_mut(slots.clone()));
+        }
         self.reader.read_with(&self.region(rect), &mut buffers, context, scratch)
     }
 

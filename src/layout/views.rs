@@ -31,11 +31,15 @@ impl Views {
 }
 
 impl Header {
-    /// If `name` ends with the view that channels without a prefix belong to, returns the rest of it.
+    /// The view that channels without a prefix belong to.
+    fn default_view(&self) -> Option<String> {
+        self.part.string("view").or_else(|| self.views.default.clone())
+    }
+
+    /// If `name` ends with the default view, returns the rest of it.
     pub(super) fn without_default_view<'a>(&self, name: &'a str) -> Option<&'a str> {
         let (rest, last) = split_last(name);
-        let default = self.part.string("view").or_else(|| self.views.default.clone())?;
-        (last == default).then_some(rest)
+        (last == self.default_view()?).then_some(rest)
     }
 
     /// The names that the channels of a layer's preview have, or would get.
@@ -53,6 +57,13 @@ impl Header {
     pub(crate) fn preview_channels(&self, layer: &Layer) -> Option<[usize; 3]> {
         let [red, green, blue] = self.preview_names(layer).map(|name| self.channel_index(&name));
         Some([red?, green?, blue?])
+    }
+
+    /// The index of the layer whose preview has the channel with that index.
+    pub(crate) fn layer_previewed_by(&self, channel: usize) -> Option<usize> {
+        let (prefix, _) = split_last(self.channels().get(channel)?.name());
+        let layer = self.layers.position(prefix).or_else(|| self.layers.position(&self.default_view()?))?;
+        self.preview_channels(&self.layers[layer])?.contains(&channel).then_some(layer)
     }
 
     /// The indices of the channels of every layer's preview.

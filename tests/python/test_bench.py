@@ -33,3 +33,9 @@ def test_our_driver_writes_the_image_and_notices_a_wrong_sample(driver, tmp_path
     assert "error=0" in run("read", strip)
     strip[7, 4, -1] *= 2
     assert "error=0.5" in run("read", strip)
+
+
+@pytest.mark.parametrize(("kind", "name"), [("channels", "item39"), ("layers", "item39.S0.650nm")])
+def test_the_header_driver_builds_as_many_items_as_asked(compile_program, tmp_path, kind, name):
+    subprocess.run([compile_program("benches/headers.c"), kind, "40", tmp_path / "a.exr"], check=True)
+    assert name in exr.read(tmp_path / "a.exr")

@@ -171,11 +171,9 @@ impl Diff {
         let color = self.pipeline.options(terminal)?;
         let options = CompareOptions { bands: self.wavelengths.clone(), color, white: self.white };
         let (file, reference) = (open(&self.file, terminal)?, open(&self.reference, terminal)?);
-        let (layers, mut compared) = (self.layers([&file, &reference])?, Vec::new());
-        let context = terminal.read_options().context();
-        for (nth, &pair) in layers.iter().enumerate() {
-            compared.push((pair[0], compare(pair, &options, &context.step(nth as u64, 1, layers.len() as u64))?));
-        }
+        let layers = self.layers([&file, &reference])?;
+        let comparisons = compare(&layers, &options, &terminal.read_options().context())?;
+        let compared: Vec<_> = layers.iter().map(|pair| pair[0]).zip(comparisons).collect();
         let (mut rows, mut passed) = (Vec::new(), true);
         for (spectra, comparison) in &compared {
             for figure in &comparison.figures {

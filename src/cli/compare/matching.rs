@@ -73,12 +73,11 @@ pub(super) fn check_comparable(layers: &[LayerReader<'_>; 2], report: &Report) -
     {
         report.warn(key::UNITS, format!("the units differ, and are not converted: {facts}"));
     }
-    layers.iter().for_each(|side| note_the_rest(side, report));
     Ok(())
 }
 
 /// Says what a part holds besides spectra and their previews, since that passes unseen.
-fn note_the_rest(LayerReader { header, reader, .. }: &LayerReader<'_>, report: &Report) {
+pub(super) fn note_the_rest(LayerReader { header, reader, .. }: &LayerReader<'_>, report: &Report) {
     let previews = header.all_preview_channels();
     let plain = header.plain_channels().into_iter().filter(|index| !previews.contains(index));
     let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();

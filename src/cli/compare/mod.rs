@@ -6,12 +6,13 @@ mod common;
 mod delta_e;
 mod matching;
 mod sums;
+mod white;
 
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Result};
+use crate::base::{Context, Report, Result};
 use crate::color::{ColorOptions, ColorSpace, Weights, weights};
-use crate::image::{BlockSlots, COLORED, LayerBlock, LayerReader, Strips};
+use crate::image::{BlockSlots, LayerBlock, LayerReader, Strips};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
 use common::Common;
@@ -86,26 +87,6 @@ pub(crate) struct CompareOptions {
     pub white: Option<f64>,
 }
 
-/// The luminance of a white that puts the geometric mean of the reference at middle gray.
-///
-/// A lamp in the frame would take over an arithmetic mean, and hide every difference in the dark.
-fn scene_white(reference: &LayerReader<'_>, to_xyz: &Weights, context: &Context) -> Result<f64> {
-    let (mut logarithms, mut count) = (0.0, 0u64);
-    reference.for_each_strip(
-        reference.whole(),
-        &BlockSlots::of(reference.layer, &COLORED),
-        context,
-        &mut |strip, block| {
-            let luminances = (0..strip.rect.area()).map(|pixel| to_xyz.color(|one| block.pixel(one, pixel))[1] as f32);
-            for luminance in luminances.filter(|luminance| *luminance > 0.0 && luminance.is_finite()) {
-                (logarithms, count) = (logarithms + f64::from(luminance).ln(), count + 1);
-            }
-            Ok(())
-        },
-    )?;
-    Ok(if count == 0 { 1.0 } else { (logarithms / count as f64).exp() / 0.18 })
-}
-
 /// What stays the same for every pixel of a comparison.
 struct Comparer {
     common: Vec<Common>,
@@ -115,7 +96,28 @@ struct Comparer {
 }
 
 impl Comparer {
-    fn row(&self, blocks: &[LayerBlock<f32>; 2], rect: Rect, row: usize, values: &mut [Vec<f64>; 2]) -> Sums {
+    fn new(layers: &[LayerReader<'_>; 2], options: &CompareOptions, report: &Report) -> Result<Self> {
+        matching::check_comparable(layers, report)?;
+        let common = common::common(layers, options.bands.as_ref(), report)?;
+        let color = ColorOptions { space: ColorSpace::Xyz, ..options.color.clone() };
+        let [test, reference] = layers.map(|side| weights(layers[1].header, side.layer, &color, report));
+        let weights = [test?, reference?];
+        let scaled =
+            |unit: [f64; 3]| unit.map(|axis| axis * options.white.map_or(1.0, |luminance| luminance / unit[1]));
+        Ok(Self { common, white: white::unit(&weights[1]).map(scaled), weights })
+    }
+
+    fn comparison(&self, sums: &Sums) -> Comparison {
+        let grid = |common: &Common| ComparedBands {
+            lead: common.component,
+            bands: common.bands.clone(),
+            is_resampled: common.is_resampled(),
+        };
+        let grids = self.common.iter().filter(|common| is_lead(common.component)).map(grid).collect();
+        Comparison { figures: self.figures(sums), grids, white: self.white }
+    }
+
+    fn row(&self, blocks: [&LayerBlock<f32>; 2], rect: Rect, row: usize, values: &mut [Vec<f64>; 2]) -> Sums {
         let mut sums = Sums::default();
         for x in 0..rect.width {
             let (index, pixel) = (row * rect.width + x, [x, rect.y + row]);
@@ -130,7 +132,7 @@ impl Comparer {
                 continue;
             }
             for common in &self.common {
-                (0..2).for_each(|side| common.values(side, &blocks[side], index, &mut values[side]));
+                (0..2).for_each(|side| common.values(side, blocks[side], index, &mut values[side]));
                 let sums = &mut sums.components[common.component as usize];
                 sums.add(pixel, &values[0], &values[1]);
                 if is_lead(common.component) {
@@ -184,64 +186,70 @@ fn is_lead(component: Component) -> bool {
     matches!(component, Component::S0 | Component::T)
 }
 
-/// The XYZ of a perfect reflector, or for light that of D65 with Y = 1; `None` if the reference's bands give no color.
-fn unit_white(reference: &Weights) -> Option<[f64; 3]> {
-    const D65: [f64; 3] = [0.3127 / 0.3290, 1.0, (1.0 - 0.3127 - 0.3290) / 0.3290];
-    let flat = |component| reference.of(component).iter().fold([0.0; 3], |sum, row| [0, 1, 2].map(|i| sum[i] + row[i]));
-    match reference.of(Component::S0) {
-        [] => Some(flat(Component::T)).filter(|white| white.iter().all(|&axis| axis > 0.0)),
-        _ => (flat(Component::S0)[1] + flat(Component::T)[1] > 0.0).then_some(D65),
+/// Compares the first layer of each pair with the second, which is the reference.
+pub(crate) fn compare(
+    pairs: &[[LayerReader<'_>; 2]],
+    options: &CompareOptions,
+    context: &Context,
+) -> Result<Vec<Comparison>> {
+    let mut comparisons = Vec::new();
+    for group in pairs.chunk_by(|a, b| a.map(|side| side.part) == b.map(|side| side.part)) {
+        let context = context.step(comparisons.len() as u64, group.len() as u64, pairs.len() as u64);
+        comparisons.extend(compare_parts(group, options, context)?);
     }
+    Ok(comparisons)
 }
 
-/// Compares the first of `layers` with the second, which is the reference.
-pub(crate) fn compare(layers: [LayerReader<'_>; 2], options: &CompareOptions, context: &Context) -> Result<Comparison> {
-    let (reference, report) = (&layers[1], &context.report);
-    matching::check_comparable(&layers, report)?;
-    let common = common::common(&layers, options.bands.as_ref(), report)?;
-    let color = ColorOptions { space: ColorSpace::Xyz, ..options.color.clone() };
-    let [test_weights, reference_weights] = layers.map(|side| weights(reference.header, side.layer, &color, report));
-    let weights = [test_weights?, reference_weights?];
-    let (unit, mut context) = (unit_white(&weights[1]), context.clone());
-    let mut scale = options.white.zip(unit).map_or(1.0, |(luminance, unit)| luminance / unit[1]);
-    if options.white.is_none() && unit.is_some() && reference.layer.has(Component::S0) {
-        scale = scene_white(reference, &weights[1], &context.step(0, 1, 3))?;
+/// Compares pairs whose layers all come from the same two parts, and reads those parts once for all of them.
+fn compare_parts(
+    pairs: &[[LayerReader<'_>; 2]],
+    options: &CompareOptions,
+    mut context: Context,
+) -> Result<Vec<Comparison>> {
+    let (parts, reference) = (pairs[0], pairs[0][1]);
+    let mut comparers: Vec<Comparer> =
+        pairs.iter().map(|pair| Comparer::new(pair, options, &context.report)).collect::<Result<_>>()?;
+    parts.iter().for_each(|side| matching::note_the_rest(side, &context.report));
+    // Light has no white of its own, so without the option it is taken from the reference.
+    let lit = pairs
+        .iter()
+        .zip(&mut comparers)
+        .filter(|(pair, _)| options.white.is_none() && pair[1].layer.has(Component::S0));
+    let mut scenes: Vec<white::Scene<'_>> = lit
+        .filter_map(|(pair, Comparer { weights, white, .. })| {
+            Some(white::Scene { layer: pair[1], to_xyz: &weights[1], white: white.as_mut()? })
+        })
+        .collect();
+    if !scenes.is_empty() {
+        white::scale_to_scenes(&mut scenes, &context.step(0, 1, 3))?;
         context = context.step(1, 2, 3);
     }
-    let comparer = Comparer { common, weights, white: unit.map(|white| white.map(|axis| axis * scale)) };
 
-    let slots = layers.map(|side| BlockSlots::of(side.layer, &Component::ALL));
-    let row_bytes = 8 * (reference.size()[0] * comparer.common.iter().map(Common::slots).sum::<usize>()) as u64;
-    let (total, mut blocks, scratch) =
-        (Mutex::new(Sums::default()), <[LayerBlock<f32>; 2]>::default(), Pool::default());
+    let slots: [Vec<BlockSlots>; 2] =
+        [0, 1].map(|side| pairs.iter().map(|pair| BlockSlots::of(pair[side].layer, &Component::ALL)).collect());
+    let mut blocks: [Vec<LayerBlock<f32>>; 2] = [(); 2].map(|()| pairs.iter().map(|_| LayerBlock::default()).collect());
+    let slot_count: usize = comparers.iter().flat_map(|comparer| &comparer.common).map(Common::slots).sum();
+    let row_bytes = 8 * (reference.size()[0] * slot_count) as u64;
+    let (totals, scratch) = (Mutex::new(Vec::from_iter(pairs.iter().map(|_| Sums::default()))), Pool::default());
     // Strips are whole chunks of the first header. With the taller chunks first, none is decoded many times.
-    let mut by_chunk_height = [reference, &layers[0]];
+    let mut by_chunk_height = [reference, parts[0]];
     by_chunk_height.sort_by_key(|side| std::cmp::Reverse(side.reader.grid(side.part).rect(0).height));
     let strips = Strips::new(&reference.region(reference.whole()), &by_chunk_height.map(|side| side.header), &context)?;
     strips.top_down().for_each(&mut |strip| {
-        for (side, block) in blocks.iter_mut().enumerate() {
-            layers[side].read(
-                strip.rect,
-                &slots[side],
-                block,
-                &strip.context.step(side as u64, 1, 3),
-                strip.scratch,
-            )?;
+        for (side, blocks) in blocks.iter_mut().enumerate() {
+            let context = strip.context.step(side as u64, 1, 3);
+            parts[side].read_blocks(strip.rect, &slots[side], blocks, &context, strip.scratch)?;
         }
-        Jobs::new(&strip.context.step(2, 1, 3), strip.rect.height, row_bytes).run_ordered(
-            &scratch,
-            |values, row| Ok(comparer.row(&blocks, strip.rect, row, values)),
-            |row| {
-                lock(&total).merge(&row);
-                Ok(())
-            },
-        )
+        let sum_row = |values: &mut _, row| {
+            let layers = comparers.iter().zip(blocks[0].iter().zip(&blocks[1]));
+            Ok(Vec::from_iter(
+                layers.map(|(comparer, (test, reference))| comparer.row([test, reference], strip.rect, row, values)),
+            ))
+        };
+        Jobs::new(&strip.context.step(2, 1, 3), strip.rect.height, row_bytes).run_ordered(&scratch, sum_row, |row| {
+            lock(&totals).iter_mut().zip(&row).for_each(|(total, sums)| total.merge(sums));
+            Ok(())
+        })
     })?;
-    let grid = |common: &Common| ComparedBands {
-        lead: common.component,
-        bands: common.bands.clone(),
-        is_resampled: common.is_resampled(),
-    };
-    let grids = comparer.common.iter().filter(|common| is_lead(common.component)).map(grid).collect();
-    Ok(Comparison { figures: comparer.figures(&lock(&total)), grids, white: comparer.white })
+    Ok(comparers.iter().zip(lock(&totals).iter()).map(|(comparer, sums)| comparer.comparison(sums)).collect())
 }

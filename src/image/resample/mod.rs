@@ -6,7 +6,7 @@ use super::{Frame, Image};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
 use crate::base::{About, Context, Report, Result, bail};
-use crate::layout::{Bands, Component, Header, Kind, Layer};
+use crate::layout::{Bands, Component, Header, Kind, Layer, Obsolete};
 use crate::meta::SampleType;
 use plan::{MatrixPlan, Mix};
 use std::sync::Mutex;
@@ -39,23 +39,48 @@ struct Step {
 #[derive(Default)]
 pub(crate) struct Resampling(Vec<Step>);
 
+/// Gives one set of a layer's bands the wavelengths `to`. The new channels are half if all the old ones were.
+fn replace_bands(
+    header: &mut Header,
+    old: &Layer,
+    kind: Kind,
+    to: &Bands,
+    obsolete: &mut Obsolete,
+    report: &Report,
+) -> Result<()> {
+    let lead = kind.components()[0];
+    if header.filters(old, lead).next().is_some() {
+        let label = format!("{} of {}", lead.name(), old.label());
+        report.warn(old.name(), format!("the filters of {label} do not apply to the new bands, and were removed"));
+    }
+    let set = old.components().filter(|component| component.is_emissive() == lead.is_emissive());
+    let mut channels = set.flat_map(|component| old.channels(component)).flatten();
+    let is_half = channels.all(|&index| header.channels()[index].sample_type == SampleType::Half);
+    header.sample_type = if is_half { SampleType::Half } else { SampleType::Float };
+    header.replace_bands(old.name(), kind, to, obsolete)
+}
+
 impl Resampling {
     /// Gives `bands` to the layer `only` of `header`, or to all of them.
     pub(crate) fn new(header: &mut Header, only: Option<usize>, bands: &Bands, report: &Report) -> Result<Self> {
         let (mut resampling, default_type) = (Self::default(), header.sample_type);
-        let layers = header.layers().to_vec();
+        let (layers, mut obsolete) = (header.layers().to_vec(), Obsolete::default());
         for (index, old) in layers.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index)) {
             let emissive = if old.has(Component::S1) { Kind::Polarized } else { Kind::Emissive };
             for kind in [emissive, Kind::Reflective] {
-                resampling
-                    .add(header, index, old, kind, bands, report)
-                    .about(format_args!("resampling {}", old.label()))?;
+                if old.bands(kind.components()[0]).is_some_and(|from| from != bands) {
+                    replace_bands(header, old, kind, bands, &mut obsolete, report)
+                        .and_then(|()| resampling.add(header, index, old, kind, bands, report))
+                        .about(format_args!("resampling {}", old.label()))?;
+                }
             }
         }
+        header.remove_obsolete(obsolete);
         header.sample_type = default_type;
         Ok(resampling)
     }
 
+    /// Adds the steps that fill one set of bands, and gives `header` the pairs that they fill.
     fn add(
         &mut self,
         header: &mut Header,
@@ -66,24 +91,8 @@ impl Resampling {
         report: &Report,
     ) -> Result<()> {
         let lead = kind.components()[0];
-        let Some(from) = old.bands(lead).filter(|&from| from != to) else { return Ok(()) };
-        let label = format!("{} of {}", lead.name(), old.label());
-        warn_of_zeros(from, to, [old.name(), &label], report);
-        if header.filters(old, lead).next().is_some() {
-            report.warn(old.name(), format!("the filters of {label} do not apply to the new bands, and were removed"));
-        }
-        // Earlier steps have renumbered the channels, so `old` no longer names them.
-        let current = &header.layers()[layer];
-        let set = current.components().filter(|component| component.is_emissive() == lead.is_emissive());
-        let mut types = set
-            .flat_map(|component| current.channels(component))
-            .flatten()
-            .map(|&index| header.channels()[index].sample_type);
-        let is_half = types.all(|sample_type| sample_type == SampleType::Half);
-        drop(types);
-        header.sample_type = if is_half { SampleType::Half } else { SampleType::Float };
-        header.set_bands(old.name(), kind, to)?;
-
+        let Some(from) = old.bands(lead) else { return Ok(()) };
+        warn_of_zeros(from, to, [old.name(), &format!("{} of {}", lead.name(), old.label())], report);
         let mix = Mix::of_bands(from, to);
         let step = |component, sources| Step { layer, component, sources };
         if lead.is_emissive() || old.pairs().is_empty() {
