@@ -144,7 +144,7 @@ impl<'a> Samples<'a> {
 
 /// [`alloc::scratch`] for a buffer that holds one chunk after another. With thousands of channels, faulting it in
 /// would cost as much as filling it several times.
-pub(crate) fn chunk_buffer(buffer: &mut Vec<u8>, size: usize) -> Result<&mut [u8]> {
+pub(crate) fn chunk_buffer<T: bytemuck::Zeroable>(buffer: &mut Vec<T>, size: usize) -> Result<&mut [T]> {
     if buffer.len() < size {
         // Compressed chunks differ a little in size.
         advise_huge_pages(alloc::scratch(buffer, size.saturating_add(size / 32))?);

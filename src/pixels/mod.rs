@@ -11,6 +11,7 @@ pub(crate) mod predictor;
 mod sums;
 mod transpose;
 mod view;
+pub(crate) mod wavelet;
 
 #[cfg(target_arch = "x86_64")]
 use dispatch::has_avx2;

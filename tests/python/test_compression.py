@@ -54,6 +54,41 @@ def test_zip_chunks_inflate_under_zlib_which_openexr_3_1_uses(command, tmp_path,
         assert zlib.decompress(ours[8:]) == zlib.decompress(theirs[8:])
 
 
+def black(dtype):
+    return exr.flat(dict.fromkeys(NAMES, 0), dtype, WIDTH, HEIGHT)
+
+
+def specials(dtype):
+    """A render with every half, or floats of every exponent, strewn in: NaNs with payloads among them."""
+    channels, random, unsigned = render(dtype), np.random.default_rng(4), f"u{dtype[1]}"
+    bits = np.arange(2**16) if dtype == "f2" else np.arange(2**16) << 16 | random.integers(2**16, size=2**16)
+    for values, strewn in zip(channels.values(), np.array_split(random.permutation(bits), len(NAMES)), strict=True):
+        values.view(unsigned).flat[: 3 * len(strewn) : 3] = strewn
+    return channels
+
+
+@pytest.mark.parametrize("tiles", [None, (301, 19)])
+@pytest.mark.parametrize("dtype", ["f2", "f4"])
+@pytest.mark.parametrize("make", [render, chart, eight_bits, black, specials])
+def test_piz_chunks_are_read_bit_for_bit_and_written_as_openexr_writes_them(command, sxr, tmp_path, make, dtype, tiles):
+    channels, storage = make(dtype), exr.tiled(*tiles) if tiles else {}
+    theirs = exr.write(tmp_path / "theirs.exr", channels, compression="piz", **storage)
+    assert theirs.stat().st_size < sum(values.nbytes for values in channels.values())
+    exr.assert_same_bits(sxr.read(theirs, channels), channels)
+    source = exr.write(tmp_path / "source.exr", channels, compression="none", **storage)
+    command("convert", source, tmp_path / "ours.exr", "--compression", "piz")
+    ours, theirs = (exr_bytes.parse(tmp_path / name)[0].chunks for name in FILES)
+    assert ours == theirs
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4"])
+@pytest.mark.parametrize("make", [render, gray, chart, specials])
+def test_we_read_our_own_zip_files_bit_for_bit(command, sxr, tmp_path, make, dtype):
+    channels, ours = make(dtype), tmp_path / "ours.exr"
+    command("convert", exr.write(tmp_path / "source.exr", channels, compression="none"), ours, "--compression", "zip")
+    exr.assert_same_bits(sxr.read(ours, channels), channels)
+
+
 @pytest.mark.parametrize(("dtype", "bits"), [("f4", 1), ("f4", 7), ("f4", 16), ("f4", 22), ("f2", 1), ("f2", 9)])
 def test_rounding_to_n_bits_errs_by_at_most_half_of_the_last_one(command, tmp_path, dtype, bits):
     unsigned, kind = f"u{dtype[1]}", np.finfo(dtype)

@@ -170,7 +170,7 @@ def write_subsampled(path, codec, samplings):
 
 CHROMA, ODD = {"BY": (2, 2), "RY": (2, 2)}, {"A": (3, 1), "mask": (4, 3)}
 #: These take subsampled channels only where a pixel has a whole number of bytes.
-PICKY = ["piz", "dwaa", "dwab"]
+PICKY = ["dwaa", "dwab"]
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 //! The crate takes samples in the machine's byte order, and we give it little-endian ones.
 
 use crate::base::{Error, Result, alloc, bail, error, panics};
-use crate::meta::{Attribute, Channel, Compression, Part, Rect, SampleType};
+use crate::meta::{Attribute, Channel, Part, Rect, SampleType};
 use exr::compression::Compression as CrateCompression;
 use exr::math::Vec2;
 use exr::meta::BlockDescription;
@@ -82,13 +82,12 @@ impl CrateCodec {
         Self(header)
     }
 
-    /// For a part with PIZ, DWAA or DWAB.
+    /// For a part with DWAA or DWAB.
     pub(super) fn for_part(part: &Part) -> Result<Self> {
         let level = part.attribute("dwaCompressionLevel").and_then(Attribute::as_number);
         let level = level.map(|level| level as f32).filter(|level| level.is_finite() && *level >= 0.0);
         // DWAA and DWAB differ only in the height of a chunk.
-        let compression =
-            if part.compression == Compression::Piz { CrateCompression::PIZ } else { CrateCompression::DWAA(level) };
+        let compression = CrateCompression::DWAA(level);
         let mut codec = Self::new(compression, part.channel_order().into_iter().map(|index| &part.channels[index]));
         codec.0.channels.bytes_per_pixel = bytes_per_pixel(part)?;
         Ok(codec)

@@ -4,15 +4,17 @@ mod b44;
 mod deflate;
 mod dwa;
 mod exr_crate;
+mod piz;
 mod pxr24;
 mod rle;
+mod speculative;
 #[cfg(test)]
 mod tests;
 mod zip;
 mod zstd;
 
 use super::raw::{ChannelRow, RawLayout};
-use crate::base::{About, Result, bail};
+use crate::base::{About, Result, alloc, bail};
 use crate::meta::{Compression, Part, Rect};
 use std::ops::Range;
 
@@ -63,7 +65,13 @@ pub(crate) struct Scratch {
     /// The chunk between its transform and its entropy coder.
     plain: Vec<u8>,
     deflate: deflate::State,
+    piz: piz::State,
     zstd: zstd::State,
+}
+
+/// A reusable buffer as an array, whose indices often need no check. The entries hold anything.
+fn table<T: bytemuck::Zeroable, const N: usize>(buffer: &mut Vec<T>) -> Result<&mut [T; N]> {
+    Ok(&mut alloc::scratch(buffer, N)?.as_chunks_mut().0[0])
 }
 
 enum Method {
@@ -73,7 +81,7 @@ enum Method {
     Pxr24,
     Zstd,
     B44(Box<b44::B44>),
-    Piz(Box<exr_crate::CrateCodec>),
+    Piz,
     Dwa(Box<exr_crate::CrateCodec>),
 }
 
@@ -94,7 +102,7 @@ impl Codec {
             Compression::Pxr24 => Method::Pxr24,
             Compression::Zstd => Method::Zstd,
             Compression::B44 | Compression::B44a => Method::B44(Box::new(b44::B44::new(part.compression))),
-            Compression::Piz => Method::Piz(Box::new(exr_crate::CrateCodec::for_part(part)?)),
+            Compression::Piz => Method::Piz,
             Compression::Dwaa | Compression::Dwab => Method::Dwa(Box::new(exr_crate::CrateCodec::for_part(part)?)),
             other @ (Compression::Htj2k256 | Compression::Htj2k32 | Compression::Lj2k) => {
                 bail!(Internal, "no codec for {}", other.name())
@@ -135,7 +143,8 @@ impl Codec {
             Method::Pxr24 => pxr24::compress(&self.layout, chunk, raw, effort, scratch, out),
             Method::Zstd => zstd::compress(&self.layout, chunk, raw, effort, scratch, out),
             Method::B44(b44) => b44.compress(&self.layout, chunk, raw, scratch, out),
-            Method::Piz(codec) | Method::Dwa(codec) => codec.compress(chunk, raw, out),
+            Method::Piz => scratch.piz.compress(&self.layout, chunk, raw, out),
+            Method::Dwa(codec) => codec.compress(chunk, raw, out),
         };
         // A codec that sees no gain appends nothing.
         let shrank = outcome.is_ok() && (1..raw.len()).contains(&(out.len() - start));
@@ -159,8 +168,7 @@ impl Codec {
             Method::Zstd => 32 << 10,
             // Sixteen equal halves take three bytes.
             Method::B44(_) => 11,
-            // A run of 255 words takes nine bits.
-            Method::Piz(_) => 454,
+            Method::Piz => piz::BEST_RATIO,
             // Each 8 x 8 floats leave at least one half to deflate.
             Method::Dwa(_) => deflate::BEST_RATIO * 128,
         };
@@ -196,7 +204,7 @@ impl Codec {
             Method::Pxr24 => pxr24::decompress(&self.layout, wanted, packed, raw, scratch),
             Method::Zstd => zstd::decompress(&self.layout, wanted, packed, raw, scratch),
             Method::B44(b44) => b44.decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::Piz(codec) => codec.decompress(chunk, packed, raw),
+            Method::Piz => scratch.piz.decompress(&self.layout, wanted, packed, raw),
             Method::Dwa(codec) => dwa::check(&self.layout, chunk, packed, raw, scratch)
                 .and_then(|()| codec.decompress(chunk, packed, raw)),
         }

@@ -5,7 +5,7 @@ use super::huffman;
 use crate::base::{Result, alloc};
 
 /// The order in which a header lists the lengths of the code for code lengths.
-const HEADER_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+pub(super) const HEADER_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 /// The bits of a byte that is not yet full, lowest first.
 #[derive(Clone, Copy, Default)]

@@ -8,6 +8,7 @@
 mod block;
 mod emit;
 mod huffman;
+mod inflate;
 mod matches;
 #[cfg(test)]
 mod tests;
@@ -63,7 +64,8 @@ struct StreamCost {
 
 #[derive(Default)]
 pub(super) struct State {
-    inflater: Option<Decompressor>,
+    inflater: inflate::Inflater,
+    decompressor: Option<Decompressor>,
     deflaters: Vec<(i32, Compressor)>,
     matcher: Option<Box<Matcher>>,
     sequences: Vec<Sequence>,
@@ -187,7 +189,10 @@ impl State {
 
     /// Fills `plain` from a zlib stream of exactly that much.
     pub(super) fn inflate(&mut self, packed: &[u8], plain: &mut [u8]) -> Result<()> {
-        match self.inflater.get_or_insert_default().zlib_decompress(packed, plain) {
+        if self.inflater.inflate(packed, plain)? {
+            return Ok(());
+        }
+        match self.decompressor.get_or_insert_default().zlib_decompress(packed, plain) {
             Ok(size) if size == plain.len() => Ok(()),
             Ok(size) => bail!(Corrupt, "the zlib stream holds {size} bytes, not {}", plain.len()),
             Err(DecompressionError::InsufficientSpace) => {

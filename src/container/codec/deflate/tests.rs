@@ -109,6 +109,68 @@ fn stored_coded_and_searched_blocks_follow_each_other_in_any_order() {
     }
 }
 
+fn stream_of(data: &[u8]) -> Vec<u8> {
+    let mut stream = Vec::new();
+    State::default().compress(data, usize::MAX, Effort::Balanced, &mut stream).unwrap();
+    stream
+}
+
+/// What our own inflater makes of `stream`, unless it leaves it to libdeflate.
+fn inflate_by_ourselves(stream: &[u8], length: usize) -> Option<Vec<u8>> {
+    let mut plain = vec![0xaa; length];
+    inflate::Inflater::default().inflate(stream, &mut plain).unwrap().then_some(plain)
+}
+
+/// Noise with a run now and then, as in a render with a black background.
+fn bell_with_runs(random: &mut Rng, length: usize) -> Vec<u8> {
+    let mut data = bell(random, length);
+    data.chunks_exact_mut(700).for_each(|row| row[..random.usize(..400)].fill(128));
+    data
+}
+
+#[test]
+fn our_inflater_takes_our_streams_of_noise_and_leaves_those_of_matches() {
+    let mut random = Rng::with_seed(13);
+    for (index, kind) in [noise, skewed, bell, bell_with_runs].into_iter().enumerate() {
+        for length in [30_001, 400_003] {
+            let data = [kind(&mut random, length), bell(&mut random, length)].concat();
+            assert!(inflate_by_ourselves(&stream_of(&data), data.len()) == Some(data), "kind {index}");
+        }
+    }
+    let data = texture(&mut random, 600_000);
+    assert_eq!(inflate_by_ourselves(&stream_of(&data), data.len()), None);
+}
+
+#[test]
+fn our_inflater_follows_matches_of_every_length_and_distance_from_other_encoders() {
+    let mut random = Rng::with_seed(14);
+    let mut data: Vec<u8> = (0..1000).map(|_| random.u8(..200)).collect();
+    for length in (3..=258).chain([600]) {
+        data.extend((0..900).map(|_| random.u8(..100) + random.u8(..100)));
+        let distance = random.usize(1..=data.len().min(1 << (length % 16)));
+        (0..length).for_each(|_| data.push(data[data.len() - distance]));
+    }
+    let mut stream = vec![0; 2 * data.len()];
+    let size = Compressor::new(CompressionLvl::new(1).unwrap()).zlib_compress(&data, &mut stream).unwrap();
+    assert!(inflate_by_ourselves(&stream[..size], data.len()) == Some(data));
+}
+
+#[test]
+fn our_inflater_accepts_no_damaged_stream_and_no_other_size() {
+    let mut random = Rng::with_seed(15);
+    let data = [noise(&mut random, 9_000), bell_with_runs(&mut random, 9_000)].concat();
+    let stream = stream_of(&data);
+    for round in 0..300 {
+        let mut damaged = stream.clone();
+        damaged[if round % 2 == 0 { 9_000 + round / 2 } else { random.usize(..stream.len()) }] ^= 1 << random.u8(..8);
+        // Only the padding before a stored block may change unnoticed.
+        assert!(inflate_by_ourselves(&damaged, data.len()).is_none_or(|plain| plain == data));
+        assert_eq!(inflate_by_ourselves(&stream[..random.usize(..stream.len())], data.len()), None);
+    }
+    let is_taken = |length| inflate_by_ourselves(&stream, length).is_some();
+    assert_eq!([17_999, 18_000, 18_001].map(is_taken), [false, true, false]);
+}
+
 #[test]
 fn the_default_stays_near_openexrs_size_and_the_smallest_within_it() {
     let (mut random, mut state) = (Rng::with_seed(7), State::default());

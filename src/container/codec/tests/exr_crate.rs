@@ -47,7 +47,7 @@ fn other_subsampling_works_or_is_refused_by_channel_name() {
     for compression in compressing() {
         for sampling in [[2, 2], [3, 1], [1, 3]] {
             let part = subsampled(compression, &[[1, 1], sampling]);
-            if matches!(compression, Compression::Piz | Compression::Dwaa | Compression::Dwab) {
+            if matches!(compression, Compression::Dwaa | Compression::Dwab) {
                 let error = Codec::new(&part).err().unwrap();
                 assert_eq!(error.kind(), ErrorKind::Unsupported);
                 assert!(error.to_string().contains("S0.401nm"), "{error}");

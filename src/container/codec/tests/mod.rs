@@ -1,6 +1,7 @@
 //! The codecs against the `exr` crate's and against the format, and what all of them promise.
 
 mod exr_crate;
+mod piz;
 
 use super::exr_crate::CrateCodec;
 use super::*;
@@ -97,6 +98,7 @@ fn our_codecs_and_the_exr_crates_read_each_other() {
     let pairs = [
         (Compression::Rle, CrateCompression::RLE),
         (Compression::Zip, CrateCompression::ZIP16),
+        (Compression::Piz, CrateCompression::PIZ),
         (Compression::Pxr24, CrateCompression::PXR24),
         (Compression::B44, CrateCompression::B44),
         (Compression::B44a, CrateCompression::B44A),
