@@ -49,8 +49,11 @@ fn replace_bands(
     report: &Report,
 ) -> Result<()> {
     let lead = kind.components()[0];
+    let label = format!("{} of {}", lead.name(), old.label());
+    if let Some(from) = old.bands(lead) {
+        warn_of_zeros(from, to, [old.name(), &label], report);
+    }
     if header.filters(old, lead).next().is_some() {
-        let label = format!("{} of {}", lead.name(), old.label());
         report.warn(old.name(), format!("the filters of {label} do not apply to the new bands, and were removed"));
     }
     let set = old.components().filter(|component| component.is_emissive() == lead.is_emissive());
@@ -92,7 +95,6 @@ impl Resampling {
     ) -> Result<()> {
         let lead = kind.components()[0];
         let Some(from) = old.bands(lead) else { return Ok(()) };
-        warn_of_zeros(from, to, [old.name(), &format!("{} of {}", lead.name(), old.label())], report);
         let mix = Mix::of_bands(from, to);
         let step = |component, sources| Step { layer, component, sources };
         if lead.is_emissive() || old.pairs().is_empty() {
