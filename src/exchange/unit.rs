@@ -28,7 +28,7 @@ pub enum Unit {
 impl Unit {
     /// Reads a symbol or a name in any case, with or without brackets.
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || "()[]{}<>".contains(c));
+        let text = text.trim_matches(|c: char| c.is_whitespace() || "()[]{}<>".contains(c)).trim_end_matches('.');
         if text.is_empty() || text.len() > 16 {
             return None;
         }

@@ -40,14 +40,15 @@ pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -
             return Err(row.width_error(head));
         }
         let series = Series::across(row, start + shift..start + shift + count)?;
-        if series.headings.iter().any(|&heading| labels::names_axis(heading) && Some(heading) != unit) {
+        let is_unit = |heading: &str| unit.is_some_and(|unit| Unit::parse(unit) == Unit::parse(heading));
+        if series.headings.iter().any(|heading| labels::names_axis(heading) && !is_unit(heading)) {
             bail!(Corrupt, "line {} starts a second table with other wavelengths; give each table a file", row.line);
         }
         alloc::reserve(&mut spectra, 1)?;
         spectra.push(series);
     }
     let mut wavelengths = Series::across(head, start..start + count)?;
-    wavelengths.headings.extend(unit);
+    wavelengths.headings.splice(..0, unit);
     Ok(Sheet::new(grid, axis.run.row, Wavelengths::Cells(wavelengths), spectra))
 }
 

@@ -110,7 +110,7 @@ fn a_column_may_hold_the_unit() {
         ("name,Wavelength Units,0.4,0.4505,0.5\nleaf,Micrometers,0.25,0.5,1.5", ""),
         ("Wavelength,Unit,Value\n4000,Å,0.25\n4505,Å,0.5\n5000,Å,1.5", ""),
     ]);
-    let text = "name,Units,L*,400nm,500nm\na,nm,50,1,2\nb,nm,60,3,4";
+    let text = "name,Units,L*,400nm,500nm\na,nm,50,1,2\nb,Nanometers.,60,3,4";
     assert_eq!(parse_with(text, &Hints::default()).unwrap().0.names, ["a", "b"]);
     check_refused(&[("name,Units,400,500,600\na,nm,1,2,1\nb,µm,3,4,1", "line 3")]);
 }
