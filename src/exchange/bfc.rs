@@ -1,22 +1,23 @@
 //! The matrix files of the Labsphere BFC-450 bi-spectral colorimeter.
 //!
 //! After a preamble, a line that starts `r:c:` lists the excitation wavelengths. Each line up to
-//! `EOD` then gives an emission wavelength and what leaves there for each excitation.
+//! `EOD` then gives an emission wavelength and the light that leaves there for each excitation.
 
 use super::{encoding, quoted};
 use crate::base::{About, Entry, Limits, Report, Result, Severity, alloc, bail, error};
 use crate::layout::{Bands, Pair, same_band};
 
-/// A Donaldson matrix, less its noise.
+/// A Donaldson matrix: the light that leaves at each wavelength for each one that arrives. Noise is zeroed.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Matrix {
     /// The emission wavelengths.
     pub bands: Bands,
+    /// The ordinary reflectance of each band, where light leaves at the wavelength at which it arrives.
     pub diagonal: Vec<f64>,
     /// The entries whose light leaves at a longer wavelength, with the value of each.
     pub pairs: Vec<Pair>,
     pub values: Vec<f64>,
-    /// What the operator noted.
+    /// The comment lines of the file.
     pub comments: String,
 }
 
@@ -27,7 +28,7 @@ pub(super) fn is_matrix(bytes: &[u8]) -> bool {
 }
 
 fn numbers(number: usize, line: &str) -> Result<Vec<f64>> {
-    // The instrument's program follows the locale, and never groups thousands.
+    // The instrument's program writes the locale's decimal mark, and no thousands separators.
     let parse = |word: &str| word.replace(',', ".").parse().ok().filter(|value: &f64| (*value as f32).is_finite());
     let refuse = |word| error!(Corrupt, "line {number}: {} is not a number", quoted(word));
     line.split_whitespace().map(|word| parse(word).ok_or_else(|| refuse(word))).collect()
@@ -70,6 +71,7 @@ pub(crate) fn parse(bytes: &[u8], limits: &Limits, report: &Report) -> Result<Ma
 }
 
 impl Matrix {
+    /// Sorts `entries`, which have a row for each emission wavelength, into the diagonal and the pairs.
     fn fill(&mut self, excitation: &Bands, entries: &[f64], report: &Report) -> Result<()> {
         let (mut negative, mut shorter) = (0, 0);
         for (&output, row) in self.bands.wavelengths().iter().zip(entries.chunks(excitation.len())) {

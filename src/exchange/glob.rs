@@ -9,9 +9,9 @@ pub(super) fn matches(patterns: &str, name: &str) -> bool {
     patterns.split(',').chain([patterns]).any(|pattern| fits(&pattern.trim().chars().collect::<Vec<_>>(), &name))
 }
 
-/// The indices of those of `count` items that have a name that fits `patterns`.
+/// The indices of the items, out of `count`, one of whose `names` fits `patterns`.
 ///
-/// If none has, the patterns are read as numbers from 1 and ranges of them: `1-30,33`.
+/// If no name fits, the patterns are read as numbers from 1 and ranges of them: `1-30,33`.
 pub(super) fn choose<'a, Names: IntoIterator<Item = &'a str>>(
     patterns: &str,
     count: usize,
@@ -32,7 +32,7 @@ pub(super) fn choose<'a, Names: IntoIterator<Item = &'a str>>(
 
 fn fits(pattern: &[char], name: &[char]) -> bool {
     let (mut wanted, mut at) = (0, 0);
-    // Only the last star need ever take more, so this never goes exponential.
+    // After a mismatch only the last `*` takes one more character, which keeps the time at most quadratic.
     let mut last_star = None;
     while at < name.len() {
         match (pattern.get(wanted), last_star) {

@@ -1,4 +1,4 @@
-//! Wavelengths that stand in the names of files, channels and bands, and the order of such names.
+//! Finds wavelengths in the names of files, channels and bands, and sorts such names.
 
 use super::quoted;
 use super::unit::Unit;
@@ -6,7 +6,7 @@ use crate::base::{Report, Result, bail};
 use crate::layout::same_band;
 use std::cmp::Ordering;
 
-/// A number in a name that is of a size to be a wavelength.
+/// A number in a name that could be a wavelength, since it lies between 100 nm and 100 µm.
 #[derive(Clone, Copy)]
 struct Candidate {
     nm: f64,
@@ -34,6 +34,7 @@ pub(super) fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).into_iter().map(key).cmp(pieces(b).into_iter().map(key)).then(a.cmp(b))
 }
 
+/// The numbers in `name` that could be its wavelength.
 fn candidates(name: &str) -> Vec<Candidate> {
     let pieces = pieces(name);
     let piece = |at: usize| pieces.get(at).copied().unwrap_or_default();
@@ -50,7 +51,7 @@ fn candidates(name: &str) -> Vec<Candidate> {
         else {
             continue;
         };
-        // In `S0.560nm` the point only parts two words.
+        // In `S0.560nm` the point separates two words, and is no decimal point.
         let is_decimal = number >= 100.0 || unit_at(at + 2) == Some(Unit::Micrometers);
         if is_decimal && [".", ",", "p"].contains(&piece(at)) && at + 1 < pieces.len() {
             number = format!("{whole}.{}", piece(at + 1)).parse().unwrap_or(number);
@@ -73,14 +74,14 @@ fn candidates(name: &str) -> Vec<Candidate> {
     found
 }
 
-/// Whether some number in `name` is of a size to be a wavelength.
+/// Whether some number in `name` could be a wavelength.
 pub(super) fn holds_wavelength(name: &str) -> bool {
     !candidates(name).is_empty()
 }
 
-/// The wavelength of each name: its own, or one of those `given`, which ascend.
+/// The wavelength for each name: the one in the name, or else one of the ascending list that is `given`.
 ///
-/// Given ones go to the names in turn, unless the names' own wavelengths show another order.
+/// The list is assigned in the order of `names`, or in the order of the wavelengths in them if they hold any.
 pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -> Result<Vec<f64>> {
     let Some(given) = given else { return wavelengths(names, report) };
     let Some(own) = wavelengths(names, &Report::default()).ok().filter(|own| !own.is_sorted()) else {
@@ -92,7 +93,7 @@ pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -
     Ok(own.iter().map(|nm| given[sorted.partition_point(|other| other < nm)]).collect())
 }
 
-/// The wavelength in each name: the number with a unit, or else the only one of its size that varies.
+/// The wavelength in each name: the number with a unit, or else the only candidate that varies among the names.
 pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
     const ADVICE: &str = "give the wavelengths with --wavelengths, such as 400:10:700";
     let mut found: Vec<Vec<Candidate>> = names.iter().map(|name| candidates(name)).collect();

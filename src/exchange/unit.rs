@@ -3,7 +3,7 @@
 use crate::base::{Report, Result, bail};
 use crate::layout::Wavelength;
 
-/// A unit of wavelength, or of something that stands for it.
+/// A unit of wavelength, or of a quantity that gives one: wavenumber, energy or frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unit {
@@ -38,7 +38,7 @@ impl Unit {
             "um" | "µm" | "μm" | "micron" | "micrometer" | "мкм" => Self::Micrometers,
             "å" | "angstrom" | "ångström" | "angstroem" => Self::Angstroms,
             "millimeter" => Self::Millimeters,
-            // In capitals these are concentrations.
+            // With capitals, `mM` and `M` are units of concentration.
             "mm" if text == "mm" => Self::Millimeters,
             "m" if text == "m" => Self::Meters,
             "meter" => Self::Meters,
@@ -58,7 +58,7 @@ impl Unit {
         !matches!(self, Self::Wavenumbers | Self::Electronvolts | Self::Terahertz)
     }
 
-    /// The wavelength at `position`, give or take a rounding.
+    /// The wavelength in nanometres at `position`, neither checked nor rounded.
     pub(super) fn rough_nm(self, position: f64) -> f64 {
         let factor = [1.0, 1e3, 0.1, 1e6, 1e9, 1e7, 1_239.841_984_332_002_6, 299_792.458][self as usize];
         if self.is_length() { position * factor } else { factor / position }
@@ -72,7 +72,7 @@ impl Unit {
 
     /// The unit of `positions`: the one `stated` if it makes sense, or else the one that their size suggests.
     ///
-    /// `how` says how to state a unit in this format.
+    /// `how` is the advice, for messages, on how to state a unit in the file's format.
     pub(super) fn settle(stated: Option<Self>, positions: &[f64], how: &str, report: &Report) -> Result<Self> {
         let (low, high) = positions.iter().fold((f64::MAX, f64::MIN), |(low, high), &at| (low.min(at), high.max(at)));
         let span =
@@ -94,7 +94,7 @@ impl Unit {
                 report.warn("", format!("no unit is given for {span}; micrometres are assumed"));
                 return Ok(Self::Micrometers);
             }
-            // Ångströms and wavenumbers look like this.
+            // Numbers outside the usual range of nanometres may be ångströms or wavenumbers.
             None if low < 100.0 || high > 3000.0 => {
                 report.warn("", format!("no unit is given for {span}; nanometres are assumed; for another, {how}"));
             }
