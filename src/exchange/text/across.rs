@@ -58,7 +58,6 @@ pub(super) fn chosen_columns<'a>(grid: &TextGrid<'a>, patterns: &str, bands: &[f
     let chosen = |row: &TextRow<'a>| glob::choose(patterns, row.width(), |column| heading(row.cell(column)));
     let (first, columns) = grid.rows.iter().map(chosen).enumerate().find(|found| found.1.len() == bands.len())?;
     let head = &grid.rows[first];
-
     let spectrum = |row: &TextRow<'a>| match row.cells.len() == head.cells.len() || row.width() == head.width() {
         true => Series::across(row, columns.iter().copied()),
         false => Err(row.width_error(head)),

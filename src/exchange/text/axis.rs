@@ -143,12 +143,12 @@ fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, repo
         let numbers = |column| rows().map_while(|row| Some(value(row.cell(column))?.rough())).collect::<Vec<_>>();
         let is_free = |column| rows().all(|row| !is_numeric(row.cell(column))) || is_index(&numbers(column));
         let is_leading = run.column < 8 && (0..run.column).all(is_free);
-        // Past the first column, a heading such as `Illuminance` counts for more than a few numbers of the right size.
-        let is_other = |cell: &&str| cell.matches(char::is_alphabetic).count() > 1 && labels::unit(cell).is_none();
-        let may_be = run.column == 0 || run.first.unit.is_some() || !headings.first().is_some_and(is_other);
-        let is_regular = |axis: &Axis| is_even(&run.positions) || (axis.is_ordered && run.positions.len() >= 8);
         let axis = Axis::new(run.clone(), &headings, false, is_leading, unit)?;
-        (may_be || axis.is_named || is_regular(&axis)).then_some(axis)
+        // After a date or a name, a heading such as `Illuminance` outweighs a few uneven numbers of the right size.
+        let is_first = is_leading && is_numeric(grid.rows[run.row].cell(run.column.saturating_sub(1)));
+        let is_regular = is_even(&run.positions) || (axis.is_ordered && run.positions.len() >= 8);
+        let is_other = run.first.unit.is_none() && headings.first().is_some_and(|cell| labels::rules_out_axis(cell));
+        (axis.is_named || is_first || is_regular || !is_other).then_some(axis)
     };
     let mut axes: Vec<Axis> = runs.iter().filter_map(as_axis).collect();
     // A few lines above a longer table are its preamble, even if they have units: `MIN: 450NM 0.1`.

@@ -98,15 +98,15 @@ fn holds_wavelengths(series: &Series, numbers: &[f64], positions: &[f64], has_ne
     // Curves that were traced from one plot each have their own points, near those of the others.
     let is_close = || origin >= 100.0 && numbers.is_sorted() && pairs().all(|(a, b)| (0.7..1.4).contains(&(a / b)));
     let is_in_step = || pairs().all(|(a, b)| *a >= 100.0 && (a - b - (first - origin)).abs() < 1e-6);
+    let has_evidence = || numbers.len() > 2 || (origin..positions[1]).contains(&first);
     (series.is_headed(labels::names_axis) && !series.is_headed(labels::says_error))
         || (series.unit().is_some_and(|unit| !unit.is_length()) && is_reciprocal())
-        || (has_next && numbers.len() > 1 && (is_in_step() || is_close()))
+        || (has_next && numbers.len() > 1 && (is_in_step() || (is_close() && has_evidence())))
 }
 
 /// Whether two columns, each with the unit in its heading, give the same wavelengths.
 fn are_same_wavelengths(a: (&[f64], Option<Unit>), b: (&[f64], Option<Unit>)) -> bool {
-    let by_size =
-        |numbers: &[f64]| if numbers.iter().all(|&at| at < 30.0) { Unit::Micrometers } else { Unit::Nanometers };
+    let by_size = |all: &[f64]| if all.iter().all(|&at| at < 30.0) { Unit::Micrometers } else { Unit::Nanometers };
     let [a_unit, b_unit] = [a, b].map(|(numbers, unit)| unit.unwrap_or(by_size(numbers)));
     // A conversion to another unit may have been rounded.
     let is_same = |(&a, &b)| (a_unit.rough_nm(a) / b_unit.rough_nm(b) - 1.0).abs() < 0.01;

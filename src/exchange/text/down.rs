@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{first_number, is_damaged, value};
-use super::sheet::{SKIP, Series, Sheet, Wavelengths, choose};
+use super::sheet::{Series, Sheet, Wavelengths, choose};
 use crate::base::{Report, Result, bail};
 use crate::exchange::unit::Unit;
 use std::ops::Range;
@@ -88,7 +88,8 @@ fn headings<'g, 'a>(grid: &'g TextGrid<'a>, first: usize, rows: &[&TextRow]) -> 
 fn refuse(row: &TextRow, axis: &Axis) -> Result<()> {
     let cell = row.located(axis.run.column);
     let is_alone = axis.holds(cell.text) && row.width() == 1;
-    bail!(Corrupt, "{cell} {}; {SKIP}", if is_alone { "has no value beside it" } else { "is not a wavelength" })
+    let fault = if is_alone { "has no value beside it" } else { "is not a wavelength" };
+    bail!(Corrupt, "{cell} {fault}; correct it, or put # before the line if it is not data")
 }
 
 fn has_value(row: &TextRow) -> bool {

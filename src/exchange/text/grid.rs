@@ -2,7 +2,7 @@
 
 use super::labels::names_axis;
 use super::number::{Decimal, Number, Position, has_digit, has_time_of_day, is_numeric};
-use super::sheet::{Cell, SKIP};
+use super::sheet::Cell;
 use crate::base::{Error, Limits, Result, alloc, error};
 use crate::exchange::encoding::lines;
 use std::borrow::Cow;
@@ -49,8 +49,9 @@ impl<'a> TextRow<'a> {
 
     /// The error for a row whose cells do not line up with those of `other`.
     pub(super) fn width_error(&self, other: &Self) -> Error {
-        let (found, wanted) = (self.width(), other.width());
-        error!(Corrupt, "line {} has {found} cells, but line {} has {wanted}; {SKIP}", self.line, other.line)
+        let (line, found, wanted) = (self.line, self.width(), other.width());
+        let fix = "look for a missing value or a delimiter inside a number, or put # before a line that is not data";
+        error!(Corrupt, "line {line} has {found} cells, but line {} has {wanted}; {fix}", other.line)
     }
 
     /// The number of cells, less the empty ones at the end.

@@ -63,10 +63,11 @@ pub(super) fn names_quantity(text: &str) -> bool {
 pub(super) fn describes_values(line: &str) -> bool {
     let letters = line.to_lowercase().replace(|c: char| !c.is_ascii_alphabetic(), "");
     let has_key = words(line).next().is_some_and(|key| is_among(key, "measurement measuring mode quantity type data"));
-    // Any other setting, such as `Panel reflectance: 0.99`, is about something else.
-    let is_title = !line.contains([':', '=', ',', ';', '\t']) && words(line).all(|word| !word.starts_with("0."));
+    // `Panel reflectance: 0.99` and `Lamp for reflectance` are about something else, and so is a % in a sentence.
+    let is_title = !line.contains([':', '=', ',', ';', '\t', '.']) && words(line).take(2).any(names_quantity);
+    let is_plain = !says_percent(line) || words(line).count() <= 4;
     ["yunit", "yaxis", "ylabel"].iter().any(|key| letters.starts_with(key))
-        || ((has_key || is_title) && names_quantity(line))
+        || (is_plain && (is_title || (has_key && names_quantity(line))))
 }
 
 /// Whether a heading gives its values in percent. The name `18% gray` does not.
@@ -78,6 +79,11 @@ pub(super) fn says_percent(heading: &str) -> bool {
 /// Whether a heading is one that people give to row numbers.
 pub(super) fn names_index(heading: &str) -> bool {
     words(heading).next().is_some_and(|word| is_among(word, "# index idx i id no nr number row pixel pix band channel"))
+}
+
+/// Whether a heading that does not name the wavelengths is a word for something else. `X` and `Band` are not.
+pub(super) fn rules_out_axis(heading: &str) -> bool {
+    heading.matches(char::is_alphabetic).count() > 1 && unit(heading).is_none() && !names_index(heading)
 }
 
 /// The kind of spectrum that some words describe, if they leave no doubt.

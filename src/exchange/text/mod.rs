@@ -125,13 +125,14 @@ fn find_table<'a>(grid: &TextGrid<'a>, hints: &Hints, report: &Report) -> Result
             (table, _) => table,
         };
     }
+    let with_digits = grid.rows.iter().filter(|row| !row.is_comment && number::has_digit(row.text));
     let sheet = match axis::find(grid, &runs, hints.unit, report) {
         Some(axis) if axis.is_across => across::table(grid, &axis, report)?,
         Some(axis) => {
             let chosen = hints.columns.and_then(|patterns| down::chosen_axis(grid, &axis, &runs, patterns));
             down::table(grid, &chosen.unwrap_or(axis), &runs, report)?
         }
-        None => match grid.rows.iter().find(|row| !row.is_comment && number::has_digit(row.text)) {
+        None => match with_digits.min_by_key(|row| row.numbers == 0) {
             None => bail!(Corrupt, "no line holds numbers; a spectrum is a table with lines such as \"550,0.5\""),
             Some(row) => bail!(Corrupt, "no column or row looks like wavelengths (numbers start at {row}); {NAME_IT}"),
         },

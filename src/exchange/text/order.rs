@@ -20,9 +20,7 @@ impl Points<'_> {
         let mut order: Vec<usize> = kept.clone().unwrap_or(0..count).collect();
         order.sort_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
         let is_twice = |a: usize, b: usize| same_band(self.wavelengths[a], self.wavelengths[b]);
-        let differ = |a: usize, b: usize| {
-            self.spectra.iter().any(|values| values[a].to_bits() != values[b].to_bits() && values[a] != values[b])
-        };
+        let differ = |a: usize, b: usize| self.spectra.iter().any(|y| y[a] != y[b] && y[a].to_bits() != y[b].to_bits());
         if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| is_twice(a, b) && differ(a, b)) {
             let (nm, first, second) = (self.wavelengths[a], self.lines[a], self.lines[b]);
             let place = if first == second { format!("line {first}") } else { format!("lines {first} and {second}") };
@@ -45,8 +43,7 @@ impl Points<'_> {
     /// The indices at which the wavelengths step against their usual direction.
     fn turns(&self) -> Vec<usize> {
         let nm = self.wavelengths;
-        let steps =
-            |against: fn(&f64, &f64) -> bool| (1..nm.len()).filter(|&at| against(&nm[at], &nm[at - 1])).collect();
+        let steps = |test: fn(&f64, &f64) -> bool| (1..nm.len()).filter(|&at| test(&nm[at], &nm[at - 1])).collect();
         std::cmp::min_by_key(steps(f64::lt), steps(f64::gt), Vec::len)
     }
 
@@ -73,8 +70,7 @@ impl Points<'_> {
             let mut rest = fine.clone();
             coarse.clone().all(|a| rest.any(|b| nm[a] == nm[b] && values[a] == values[b]))
         };
-        let is_average =
-            |values: &[f64]| (area(&coarse, values) - area(&fine, values)).abs() <= 0.05 * area(&fine, values).abs();
+        let is_average = |all: &[f64]| (area(&coarse, all) - area(&fine, all)).abs() <= 0.05 * area(&fine, all).abs();
         let is_same = coarse.len() >= 3
             && step(&coarse) >= 1.5 * step(&fine)
             && ends(&coarse).iter().zip(ends(&fine)).all(|(a, b)| (a - b).abs() <= step(&coarse))

@@ -9,9 +9,6 @@ use crate::exchange::{glob, quoted};
 use crate::layout::Kind;
 use std::fmt;
 
-/// The advice for a line that does not fit its table.
-pub(super) const SKIP: &str = "correct it, or put # before the line if it is not data";
-
 /// Some text and the number of its line, both of which it displays.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell<'a> {

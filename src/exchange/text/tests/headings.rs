@@ -79,6 +79,8 @@ fn a_preamble_may_name_the_kind() {
         ("# Spectral reflectance of soil 3", Some(Kind::Reflective)),
         ("Panel reflectance: 0.99", None),
         ("Reflector lamp", None),
+        ("Lamp for reflectance work", None),
+        ("Reflectance times 100 gives percent", None),
     ] {
         assert_eq!(kind(&format!("{preamble}\nEnd\n400,1\n500,2")), expected, "{preamble}");
     }
@@ -101,6 +103,14 @@ fn numbers_in_a_preamble_do_not_become_the_spectrum() {
     let bands = Bands::new(&[400.0, 500.0]).unwrap();
     let table = parse_with("10:20:30\n7\n9", &Hints { wavelengths: Some(&bands), ..Hints::default() }).unwrap().0;
     assert_eq!(table.spectra, [[7.0, 9.0]]);
+}
+
+#[test]
+fn uneven_wavelengths_need_no_known_heading() {
+    check_lamp(&[
+        ("i,Dalga boyu,R\n1,400,0.25\n2,450.5,0.5\n3,500,1.5", ""),
+        ("Site,Band,R\nleaf,400,0.25\nleaf,450.5,0.5\nleaf,500,1.5", ""),
+    ]);
 }
 
 #[test]
