@@ -19,7 +19,7 @@ HEAD = """\
 // Some measured values happen to lie close to mathematical constants.
 #![allow(clippy::approx_constant)]
 
-use super::cie::Table;
+use super::cie::EvenCurve;
 """
 
 
@@ -27,19 +27,19 @@ def table(start: float, step: float, values: Iterable[float]) -> str:
     """A Rust expression for one evenly spaced curve, whose numbers read back exactly."""
     numbers = " ".join(f"{float(value)!r}," for value in values)
     body = textwrap.fill(numbers, 120, initial_indent=" " * 8, subsequent_indent=" " * 8, break_on_hyphens=False)
-    return f"Table {{ start: {float(start)!r}, step: {float(step)!r}, values: &[\n{body}\n    ] }}"
+    return f"EvenCurve {{ start: {float(start)!r}, step: {float(step)!r}, values: &[\n{body}\n    ] }}"
 
 
 def source() -> str:
     """The text of the Rust module."""
-    lines = [HEAD, "#[rustfmt::skip]", f"pub(super) static ILLUMINANTS: [(&str, Table); {len(ILLUMINANTS)}] = ["]
+    lines = [HEAD, "#[rustfmt::skip]", f"pub(super) static ILLUMINANTS: [(&str, EvenCurve); {len(ILLUMINANTS)}] = ["]
     for name, key in ILLUMINANTS.items():
         curve = colour.SDS_ILLUMINANTS[key]
         lines.append(f'    ("{name}", {table(curve.shape.start, curve.shape.interval, curve.values)}),')
     lines += ["];", ""]
     for year, key in OBSERVERS.items():
         curves = colour.MSDS_CMFS[key]
-        lines += ["#[rustfmt::skip]", f"pub(super) static OBSERVER_{year}: [Table; 3] = ["]
+        lines += ["#[rustfmt::skip]", f"pub(super) static OBSERVER_{year}: [EvenCurve; 3] = ["]
         lines += [f"    {table(curves.shape.start, curves.shape.interval, column)}," for column in curves.values.T]
         lines += ["];", ""]
     return "\n".join(lines)

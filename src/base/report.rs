@@ -41,7 +41,7 @@ impl Entry {
 }
 
 #[derive(Debug, Default)]
-struct Findings {
+struct Contents {
     entries: Vec<Entry>,
     /// The same entries, so that a repeated one is recognized without a scan.
     seen: HashSet<Entry>,
@@ -50,10 +50,10 @@ struct Findings {
 
 /// Collects findings from any thread. Clones share one list.
 #[derive(Clone, Debug, Default)]
-pub struct Report(Arc<Mutex<Findings>>);
+pub struct Report(Arc<Mutex<Contents>>);
 
 impl Report {
-    /// A report that serves every frame of a long job must not grow without bound.
+    /// Further entries are dropped, so that a report that is reused for a long job does not grow without bound.
     const CAPACITY: usize = 10_000;
 
     /// The findings so far, oldest first.
@@ -76,12 +76,12 @@ impl Report {
 
     /// Forgets every finding and count.
     pub fn clear(&self) {
-        *lock(&self.0) = Findings::default();
+        *lock(&self.0) = Contents::default();
     }
 
     /// Adds `entry`, unless the same one is there already.
     pub(crate) fn add(&self, entry: Entry) {
-        let Findings { entries, seen, .. } = &mut *lock(&self.0);
+        let Contents { entries, seen, .. } = &mut *lock(&self.0);
         if entries.len() < Self::CAPACITY && seen.insert(entry.clone()) {
             entries.push(entry);
         }

@@ -5,13 +5,13 @@ use crate::base::{Result, error};
 use crate::layout::Spectrum;
 
 /// A curve at evenly spaced wavelengths in nanometres.
-pub(super) struct Table {
+pub(super) struct EvenCurve {
     pub start: f64,
     pub step: f64,
     pub values: &'static [f64],
 }
 
-impl Table {
+impl EvenCurve {
     fn spectrum(&self) -> Result<Spectrum> {
         let wavelengths: Vec<f64> = (0..self.values.len()).map(|index| self.start + self.step * index as f64).collect();
         Spectrum::new(&wavelengths, self.values)

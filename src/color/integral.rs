@@ -5,7 +5,7 @@ use crate::layout::Spectrum;
 /// The integral over `range` of the product of one or two `curves` and a linear `ramp`.
 ///
 /// Between the points of the curves that product is a cubic at most, for which the two-point Gauss
-/// rule is exact. The rule never looks at an interval's ends, where a curve may jump to zero.
+/// rule is exact. The rule never evaluates an interval's ends, where a curve may jump to zero.
 pub(super) fn of_product(curves: &[&Spectrum], range: [f64; 2], ramp: impl Fn(f64) -> f64) -> f64 {
     let (mut from, mut sum) = (range[0], 0.0);
     while from < range[1] {
@@ -25,7 +25,7 @@ pub(super) fn of_product(curves: &[&Spectrum], range: [f64; 2], ramp: impl Fn(f6
     sum
 }
 
-/// The running integral of one curve, which answers for any range in logarithmic time.
+/// The running integral of one curve, from which the integral over any range takes two binary searches.
 pub(super) struct Cumulative<'a> {
     curve: &'a Spectrum,
     /// The integral up to each point.

@@ -1,4 +1,4 @@
-//! Folds equations 7 to 9 into three weights for each channel of a layer.
+//! Turns equations 7 to 9 of the paper into a red, a green and a blue weight for each channel of a layer.
 
 use super::integral::{self, Cumulative};
 use super::space::Matrix;
@@ -32,7 +32,7 @@ impl Weights {
     pub(crate) fn color<'a, T: Copy + Into<f64> + 'a>(&self, samples: impl Fn(Component) -> &'a [T]) -> [f64; 3] {
         let mut color = [0.0; 3];
         for component in Component::ALL.into_iter().filter(|&component| !self.of(component).is_empty()) {
-            // A band that the eye does not see is left out, so that a NaN there stays there.
+            // Bands with zero weights are skipped, so that a NaN outside the visible range does not spoil the color.
             for (row, &sample) in self.of(component).iter().zip(samples(component)).filter(|term| *term.0 != [0.0; 3]) {
                 color = std::array::from_fn(|axis| color[axis] + row[axis] * sample.into());
             }
@@ -43,8 +43,8 @@ impl Weights {
 
 /// The weights of `layer` in the space of `options`, before EV.
 pub(crate) fn weights(header: &Header, layer: &Layer, options: &ColorOptions, report: &Report) -> Result<Weights> {
-    let pipeline = Pipeline::new(Some(header), options, [layer.name(), &layer.label()], report)?;
-    Ok(pipeline.weights(layer.bands(Component::S0), layer.bands(Component::T), layer.pairs()))
+    let builder = WeightBuilder::new(Some(header), options, Some(layer), report)?;
+    Ok(builder.weights(layer.bands(Component::S0), layer.bands(Component::T), layer.pairs()))
 }
 
 /// The color of one spectrum with a value for each band. Of polarized light, that is S0.
@@ -58,23 +58,30 @@ pub(crate) fn of_spectrum(
     if values.len() != bands.len() {
         bail!(Argument, "the spectrum has {} bands but {} values", bands.len(), values.len());
     }
-    let pipeline = Pipeline::new(None, options, ["", "the spectrum"], report)?;
+    let builder = WeightBuilder::new(None, options, None, report)?;
     let reflects = kind == Kind::Reflective;
-    Ok(pipeline.weights((!reflects).then_some(bands), reflects.then_some(bands), &[]).color(|_| values))
+    Ok(builder.weights((!reflects).then_some(bands), reflects.then_some(bands), &[]).color(|_| values))
 }
 
-/// Options with their curves settled.
-struct Pipeline<'a> {
+/// Computes weights from the options, with the illuminant and the observer that apply.
+struct WeightBuilder<'a> {
     options: &'a ColorOptions,
     illuminant: Spectrum,
     observer: [Spectrum; 3],
-    /// The subject of warnings, and what they call it.
-    subject: [String; 2],
+    /// The name of the layer, which is the subject of warnings.
+    subject: String,
+    /// How the text of a warning refers to the layer or the spectrum.
+    label: String,
     report: &'a Report,
 }
 
-impl<'a> Pipeline<'a> {
-    fn new(header: Option<&Header>, options: &'a ColorOptions, subject: [&str; 2], report: &'a Report) -> Result<Self> {
+impl<'a> WeightBuilder<'a> {
+    fn new(
+        header: Option<&Header>,
+        options: &'a ColorOptions,
+        layer: Option<&Layer>,
+        report: &'a Report,
+    ) -> Result<Self> {
         // A malformed attribute was reported when the header was read.
         let stored = |name| header?.spectrum(name).ok().flatten();
         let illuminant =
@@ -91,15 +98,17 @@ impl<'a> Pipeline<'a> {
                 curves
             }
         };
-        Ok(Self { options, illuminant, observer, subject: subject.map(str::to_owned), report })
+        let subject = layer.map_or("", Layer::name).to_owned();
+        let label = layer.map_or_else(|| "the spectrum".to_owned(), Layer::label);
+        Ok(Self { options, illuminant, observer, subject, label, report })
     }
 
     fn warn(&self, what: &str) {
-        self.report.warn(&self.subject[0], format!("the color of {} {what}", self.subject[1]));
+        self.report.warn(&self.subject, format!("the color of {} {what}", self.label));
     }
 
     fn weights(&self, emissive: Option<&Bands>, reflective: Option<&Bands>, pairs: &[Pair]) -> Weights {
-        let white = self.lit(reflective.map_or(EVERYWHERE, |bands| self.range(bands)));
+        let white = self.illuminant_xyz(reflective.map_or(EVERYWHERE, |bands| self.range(bands)));
         let matrix = self.matrix(white);
         let mut weights = Weights { clamp_negative: self.options.clamp_negative, ..Weights::default() };
         if let Some(bands) = emissive {
@@ -140,7 +149,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// The XYZ of the illuminant within `range`.
-    fn lit(&self, range: [f64; 2]) -> [f64; 3] {
+    fn illuminant_xyz(&self, range: [f64; 2]) -> [f64; 3] {
         self.observer.each_ref().map(|curve| integral::of_product(&[curve, &self.illuminant], range, |_| 1.0))
     }
 
@@ -152,9 +161,11 @@ impl<'a> Pipeline<'a> {
                 return integral::of_product(&curves, bands.gate(band), |_| 1.0);
             }
             let centers = bands.wavelengths();
-            let slope = |&foot: &f64| {
+            let slope = |&neighbor_nm: &f64| {
                 let peak = centers[band];
-                integral::of_product(&curves, [foot.min(peak), foot.max(peak)], |nm| (nm - foot) / (peak - foot))
+                integral::of_product(&curves, [neighbor_nm.min(peak), neighbor_nm.max(peak)], |nm| {
+                    (nm - neighbor_nm) / (peak - neighbor_nm)
+                })
             };
             [band.wrapping_sub(1), band + 1].iter().filter_map(|&neighbor| centers.get(neighbor)).map(slope).sum()
         })
@@ -163,7 +174,7 @@ impl<'a> Pipeline<'a> {
     /// The XYZ of each pair: the power that enters by one gate, spread evenly over another.
     fn pairs(&self, bands: &Bands, pairs: &[Pair]) -> impl Iterator<Item = [f64; 3]> {
         let (light, observer) = (Cumulative::new(&self.illuminant), self.observer.each_ref().map(Cumulative::new));
-        // Pairs come sorted by outgoing wavelength as a rule, so the last answer is the next one too.
+        // Pairs are usually sorted by outgoing wavelength, so the observer's mean over the last gate is kept for reuse.
         let mut last = (f64::NAN, [0.0; 3]);
         pairs.iter().map(move |&[input, output]| {
             if last.0 != output {

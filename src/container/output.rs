@@ -22,7 +22,8 @@ impl Destination {
     }
 }
 
-/// The body of a chunk, after [`Self::HEADROOM`] bytes in which its prefix is put without a copy.
+/// A chunk that is ready to be written. Its body begins [`Self::HEADROOM`] bytes into the buffer, so that
+/// its coordinates and size can be put in front of it without a copy.
 pub(crate) struct Chunk {
     pub part: usize,
     pub index: usize,
@@ -35,12 +36,13 @@ impl Chunk {
     pub(crate) const HEADROOM: usize = 32;
 }
 
+/// Where each chunk of one part has been written.
 #[derive(Default)]
-struct Table {
+struct OffsetTable {
     offsets: Vec<u64>,
     written: usize,
-    /// Scan-line chunks that came before their turn: OpenEXR 3.1 needs them in order.
-    early: BTreeMap<usize, Chunk>,
+    /// Scan-line chunks that arrived before the ones that precede them. OpenEXR 3.1 needs them in order.
+    waiting: BTreeMap<usize, Chunk>,
 }
 
 /// A file being written.
@@ -48,23 +50,23 @@ pub(crate) struct Output {
     destination: Destination,
     parts: Vec<Part>,
     grids: Vec<Grid>,
-    tables: Vec<Table>,
+    tables: Vec<OffsetTable>,
     headers: Vec<u8>,
-    /// Whether `headers` no longer says what `parts` does.
-    is_stale: bool,
-    /// Small writes, gathered to go out together from `position` on.
-    gathered: Vec<u8>,
+    /// Whether `headers` must be written again, because tiles out of order changed a part's line order.
+    headers_changed: bool,
+    /// Small writes that are collected into one, which will begin at `position`.
+    buffered: Vec<u8>,
     position: u64,
 }
 
 impl Output {
-    const GATHER: usize = 64 << 10;
+    const BUFFER_BYTES: usize = 64 << 10;
 
     /// Checks the headers, and only then calls `destination`. Nothing is written yet.
     pub(crate) fn new(mut parts: Vec<Part>, destination: impl FnOnce() -> Result<Destination>) -> Result<Self> {
         serialize::prepare(&mut parts)?;
         let grids: Vec<Grid> = parts.iter().map(Grid::new).collect::<Result<_>>()?;
-        let table = |grid: &Grid| Ok(Table { offsets: alloc::zeroed(grid.count)?, ..Table::default() });
+        let table = |grid: &Grid| Ok(OffsetTable { offsets: alloc::zeroed(grid.count)?, ..OffsetTable::default() });
         let tables = grids.iter().map(table).collect::<Result<_>>()?;
         let headers = serialize::headers(&parts, &grids)?;
         Ok(Self {
@@ -73,30 +75,30 @@ impl Output {
             grids,
             tables,
             headers,
-            is_stale: false,
-            gathered: Vec::new(),
+            headers_changed: false,
+            buffered: Vec::new(),
             position: 0,
         })
     }
 
-    /// Adds a chunk that has not been added before. Buffers that are done with go to `spare`.
+    /// Adds a chunk that has not been added before. Buffers that are no longer needed go to `spare`.
     pub(crate) fn add(&mut self, chunk: Chunk, spare: &Pool<Vec<u8>>) -> Result<()> {
         let part = chunk.part;
         let turn = self.grids[part].turn(chunk.index);
         if turn != self.tables[part].written {
             if !self.grids[part].is_tiled {
-                // It may wait long, so it keeps no more memory than it needs.
+                // The chunk may wait for a long time, so it moves to a buffer of exactly its size.
                 let buffer = alloc::copied(&chunk.buffer[..Chunk::HEADROOM + chunk.length])?;
                 spare.give(chunk.buffer);
-                self.tables[part].early.insert(turn, Chunk { buffer, ..chunk });
+                self.tables[part].waiting.insert(turn, Chunk { buffer, ..chunk });
                 return Ok(());
             }
-            self.is_stale |=
+            self.headers_changed |=
                 std::mem::replace(&mut self.parts[part].line_order, LineOrder::Random) != LineOrder::Random;
         }
         spare.give(self.append(chunk)?);
         while let table = &mut self.tables[part]
-            && let Some(next) = table.early.remove(&table.written)
+            && let Some(next) = table.waiting.remove(&table.written)
         {
             self.append(next)?;
         }
@@ -104,8 +106,8 @@ impl Output {
     }
 
     fn append(&mut self, Chunk { part, index, mut buffer, length }: Chunk) -> Result<Vec<u8>> {
-        if self.position == 0 && self.gathered.is_empty() {
-            // A reader that meets the file before it is finished finds tables of zeros, and recovers.
+        if self.position == 0 && self.buffered.is_empty() {
+            // The offset tables begin as zeros, which tell a reader of an unfinished file to rebuild them.
             let headers = std::mem::take(&mut self.headers);
             self.write(&headers)?;
             self.headers = headers;
@@ -122,46 +124,46 @@ impl Output {
         let whole = &mut buffer[Chunk::HEADROOM - prefix.len()..Chunk::HEADROOM + length];
         whole[..prefix.len()].copy_from_slice(&prefix);
         let table = &mut self.tables[part];
-        table.offsets[index] = (self.position + self.gathered.len() as u64).to_le();
+        table.offsets[index] = (self.position + self.buffered.len() as u64).to_le();
         table.written += 1;
         self.write(whole)?;
         Ok(buffer)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.gathered.len() + bytes.len() > Self::GATHER {
+        if self.buffered.len() + bytes.len() > Self::BUFFER_BYTES {
             self.flush()?;
         }
-        if bytes.len() > Self::GATHER / 2 && self.gathered.is_empty() {
+        if bytes.len() > Self::BUFFER_BYTES / 2 && self.buffered.is_empty() {
             self.destination.write_at(self.position, bytes)?;
             self.position += bytes.len() as u64;
         } else {
-            self.gathered.extend_from_slice(bytes);
+            self.buffered.extend_from_slice(bytes);
         }
         Ok(())
     }
 
     fn flush(&mut self) -> Result<()> {
-        if !self.gathered.is_empty() {
-            self.destination.write_at(self.position, &self.gathered)?;
-            self.position += self.gathered.len() as u64;
-            self.gathered.clear();
+        if !self.buffered.is_empty() {
+            self.destination.write_at(self.position, &self.buffered)?;
+            self.position += self.buffered.len() as u64;
+            self.buffered.clear();
         }
         Ok(())
     }
 
-    /// Writes out what is gathered, and frees its buffer.
+    /// Writes out what is buffered, and frees its buffer.
     pub(crate) fn release_memory(&mut self) -> Result<()> {
-        self.flush().map(|()| self.gathered = Vec::new())
+        self.flush().map(|()| self.buffered = Vec::new())
     }
 
-    /// Completes the file and puts it in its place.
+    /// Writes the offset tables, and makes the file replace its target.
     pub(crate) fn finish(mut self, sync: bool) -> Result<()> {
         if self.tables.iter().any(|table| table.written < table.offsets.len()) {
             bail!(Internal, "a chunk was never written");
         }
         self.flush()?;
-        if self.is_stale {
+        if self.headers_changed {
             self.destination.write_at(0, &serialize::headers(&self.parts, &self.grids)?)?;
         }
         let mut position = self.headers.len() as u64;

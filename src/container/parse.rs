@@ -1,4 +1,4 @@
-//! Reads the headers at the start of a file, trusting none of their sizes.
+//! Reads the headers at the start of a file. Each size is checked against the limits and the file's length before use.
 
 use super::{MAGIC, Source, flag};
 use crate::base::{About, Limits, Result, alloc, bail, error};
@@ -7,6 +7,7 @@ use crate::meta::{
 };
 use std::collections::{HashMap, HashSet};
 
+/// The headers of all parts of a file.
 pub(super) struct Headers {
     pub parts: Vec<Part>,
     pub is_multipart: bool,
@@ -14,8 +15,8 @@ pub(super) struct Headers {
     pub end: u64,
 }
 
-/// The bytes read so far, which grow as the parser asks for more.
-struct Cursor<'a> {
+/// Reads a file from its start. The headers' total size is not stored, so more bytes are loaded as they are needed.
+struct HeaderReader<'a> {
     source: &'a dyn Source,
     size: u64,
     limits: &'a Limits,
@@ -23,20 +24,21 @@ struct Cursor<'a> {
     position: usize,
 }
 
-impl Cursor<'_> {
-    /// The next `count` bytes, or fewer where the file ends.
+impl HeaderReader<'_> {
+    /// Returns the next `count` bytes without moving past them, or fewer where the file ends.
     fn peek(&mut self, count: usize) -> Result<&[u8]> {
         let wanted = (self.position as u64 + count as u64).min(self.size);
-        let held = self.bytes.len();
-        if wanted > held as u64 {
-            let more = (wanted + 4096.max(held as u64 / 4)).min(self.size) as usize - held;
+        let loaded = self.bytes.len();
+        if wanted > loaded as u64 {
+            let more = (wanted + 4096.max(loaded as u64 / 4)).min(self.size) as usize - loaded;
             alloc::reserve(&mut self.bytes, more)?;
-            self.bytes.resize(held + more, 0);
-            self.source.read_at(held as u64, &mut self.bytes[held..])?;
+            self.bytes.resize(loaded + more, 0);
+            self.source.read_at(loaded as u64, &mut self.bytes[loaded..])?;
         }
         Ok(&self.bytes[self.position..wanted as usize])
     }
 
+    /// Returns the next `count` bytes and moves past them.
     fn take(&mut self, count: usize) -> Result<&[u8]> {
         let end = self.position as u64 + count as u64;
         if end > self.size {
@@ -48,11 +50,12 @@ impl Cursor<'_> {
         Ok(&self.bytes[self.position - count..self.position])
     }
 
+    /// Reads a little-endian 32-bit integer.
     fn word(&mut self) -> Result<u32> {
         Ok(self.take(4)?.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)))
     }
 
-    /// A name up to its NUL, or `None` for the empty one that ends a list.
+    /// Reads a NUL-terminated name. Returns `None` for the empty name that ends a list of attributes.
     fn name(&mut self) -> Result<Option<Name>> {
         let ahead = self.peek(Name::MAX_BYTES + 1)?;
         let length = ahead.iter().position(|&byte| byte == 0).unwrap_or(ahead.len());
@@ -63,15 +66,15 @@ impl Cursor<'_> {
         Ok((length > 0).then(|| Name::from_bytes(bytes)))
     }
 
-    /// The attributes of one header. An empty header ends the list of parts.
+    /// Reads the attributes of one header. A header without any ends the list of parts.
     fn attributes(&mut self) -> Result<Vec<Attribute>> {
-        let (mut attributes, mut places) = (Vec::<Attribute>::new(), HashMap::new());
+        let (mut attributes, mut positions) = (Vec::<Attribute>::new(), HashMap::new());
         while let Some(name) = self.name()? {
             let type_name = self.name()?.ok_or_else(|| error!(Corrupt, "attribute {name} has no type"))?;
             let length = self.word()? as usize;
             let value = self.take(length).about(format_args!("attribute {name}"))?;
             let attribute = Attribute::from_file(name.clone(), type_name, value)?;
-            match *places.entry(name).or_insert(attributes.len()) {
+            match *positions.entry(name).or_insert(attributes.len()) {
                 earlier if earlier < attributes.len() && attributes[earlier] == attribute => {}
                 earlier if earlier < attributes.len() => {
                     bail!(Corrupt, "attribute {} has two different values", attribute.name)
@@ -87,22 +90,22 @@ impl Cursor<'_> {
 }
 
 pub(super) fn headers(source: &dyn Source, size: u64, limits: &Limits) -> Result<Headers> {
-    let mut cursor = Cursor { source, size, limits, bytes: Vec::new(), position: 0 };
-    match cursor.peek(4)? {
+    let mut reader = HeaderReader { source, size, limits, bytes: Vec::new(), position: 0 };
+    match reader.peek(4)? {
         [] => bail!(Corrupt, "the file is empty"),
         start if !MAGIC.starts_with(start) => {
             bail!(Corrupt, "not an OpenEXR file; `spectral-exr import` reads other formats")
         }
-        _ => drop(cursor.take(4)?),
+        _ => drop(reader.take(4)?),
     }
-    let version = cursor.word()?;
+    let version = reader.word()?;
     if version & !(flag::TILED | flag::LONG_NAMES | flag::DEEP | flag::MULTIPART) != flag::VERSION {
         bail!(Unsupported, "the OpenEXR version field {version:#x} is not version 2 with known flags");
     }
     let is_multipart = version & flag::MULTIPART != 0;
     let mut parts = Vec::new();
     while parts.is_empty() || is_multipart {
-        let attributes = cursor.attributes()?;
+        let attributes = reader.attributes()?;
         if attributes.is_empty() && !parts.is_empty() {
             break;
         }
@@ -110,9 +113,10 @@ pub(super) fn headers(source: &dyn Source, size: u64, limits: &Limits) -> Result
         let part = part(attributes, version, limits);
         parts.push(if is_multipart { part.about(format_args!("part {}", parts.len()))? } else { part? });
     }
-    Ok(Headers { parts, is_multipart, end: cursor.position as u64 })
+    Ok(Headers { parts, is_multipart, end: reader.position as u64 })
 }
 
+/// Turns the attributes that describe a part's structure into fields, and keeps the rest as they are.
 fn part(attributes: Vec<Attribute>, version: u32, limits: &Limits) -> Result<Part> {
     let (structure, attributes): (Vec<_>, Vec<_>) =
         attributes.into_iter().partition(|found| STRUCTURAL.contains(&found.name()));
@@ -121,7 +125,7 @@ fn part(attributes: Vec<Attribute>, version: u32, limits: &Limits) -> Result<Par
         Some(found) => Err(error!(Corrupt, "attribute {name} is of type {}, not {type_name}", found.type_name())),
         None => Err(error!(Corrupt, "the header lacks the attribute {name}")),
     };
-    // A single flat part is described by the version field, whatever its `type` says.
+    // In a single-part file that is not deep, OpenEXR takes tiling from the version field and ignores `type`.
     let (is_tiled, deep) = match version & (flag::MULTIPART | flag::DEEP) {
         0 => (version & flag::TILED != 0, false),
         _ => match find("type", "string")?.as_string().unwrap_or_default().as_str() {
@@ -212,7 +216,7 @@ fn channels(mut bytes: &[u8], limits: &Limits) -> Result<Vec<Channel>> {
     if channels.is_empty() {
         bail!(Corrupt, "the channel list is empty");
     }
-    // OpenEXR takes the samples in sorted order even where the list is not.
+    // OpenEXR assumes that a chunk's channels are sorted by name, even if this list is not.
     channels.sort_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
     let mut seen = HashSet::with_capacity(channels.len());
     if let Some(repeated) = channels.iter().find(|channel| !seen.insert(channel.name())) {

@@ -5,10 +5,10 @@ use crate::base::{Result, alloc, bail};
 use crate::meta::{Attribute, LineOrder, Part, SampleType, Window};
 use std::collections::HashSet;
 
-/// The longest name that needs no flag.
+/// A file with a longer name than this must set the long-names flag.
 const SHORT_NAME: usize = 31;
 
-/// Brings `parts` to what OpenEXR requires of a file, or says what stands in the way.
+/// Adds the defaults that OpenEXR requires, and refuses parts that it would not accept in one file.
 pub(super) fn prepare(parts: &mut [Part]) -> Result<()> {
     let is_multipart = parts.len() > 1;
     let mut names = HashSet::new();
@@ -30,7 +30,7 @@ pub(super) fn prepare(parts: &mut [Part]) -> Result<()> {
     let Some((first, others)) = parts.split_first() else { bail!(Argument, "a file needs at least one part") };
     for (index, part) in (1..).zip(others) {
         let differs = |name: &&str| part.attribute(name).is_some_and(|own| first.attribute(name) != Some(own));
-        // Its text lists timeCode too, but the library reads and writes parts that differ in it.
+        // OpenEXR's specification lists timeCode too, but its library accepts parts that differ in it.
         let shared = ["pixelAspectRatio", "chromaticities"].into_iter().find(differs);
         if let Some(name) = shared.or((part.display_window != first.display_window).then_some("displayWindow")) {
             bail!(Argument, "OpenEXR requires all parts to share {name}, but that of part {index} differs from part 0");
@@ -39,7 +39,7 @@ pub(super) fn prepare(parts: &mut [Part]) -> Result<()> {
     Ok(())
 }
 
-/// Everything before the offset tables.
+/// The bytes of a file up to its offset tables: the magic number, the version field and the headers.
 pub(super) fn headers(parts: &[Part], grids: &[Grid]) -> Result<Vec<u8>> {
     let is_multipart = parts.len() > 1;
     let mut version = flag::VERSION;
@@ -95,6 +95,7 @@ fn attribute(out: &mut Vec<u8>, name: &[u8], type_name: &[u8], value: &[u8]) -> 
     Ok(())
 }
 
+/// A window as a `box2i`: its first and its last pixel.
 fn corners(Window { x, y, width, height }: Window) -> [[u8; 4]; 4] {
     [x, y, x + (width as i32 - 1), y + (height as i32 - 1)].map(i32::to_le_bytes)
 }

@@ -16,12 +16,12 @@ pub trait Source: Send + Sync {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
 }
 
-/// Bytes that can be written at any position. One file makes one call at a time.
+/// Bytes that can be written at any position. A writer never makes two calls at once.
 pub trait Sink: Send + Sync {
     /// Writes all of `bytes` from `offset` on. The offset is never past the end of what is written.
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()>;
 
-    /// Is called once the file is whole, and never for one that is abandoned.
+    /// Is called once after the last write of a complete file. It is not called if the file is abandoned.
     fn finish(&self) -> io::Result<()> {
         Ok(())
     }

@@ -49,13 +49,13 @@ unsafe impl Growable for sxr_callbacks {
     const NAME: &'static str = "sxr_callbacks";
 }
 
-/// The last whole file in a stream that owns its memory.
-type Published = Arc<Mutex<Arc<Vec<u8>>>>;
+/// The file that was last completed in a stream that owns its memory.
+type FinishedFile = Arc<Mutex<Arc<Vec<u8>>>>;
 
 pub(super) enum Stream {
     Borrowed(CallerMemory),
-    Owned(Published),
-    Calls(Arc<Calls>),
+    Owned(FinishedFile),
+    Callbacks(Arc<Callbacks>),
 }
 
 impl Handle for sxr_stream {
@@ -66,17 +66,19 @@ impl Stream {
     pub(super) fn origin(&self) -> Result<Origin> {
         Ok(Origin::Stream(match self {
             Self::Borrowed(memory) => Arc::new(*memory),
-            Self::Owned(published) => lock(published).clone(),
-            Self::Calls(calls) if calls.read.is_some() && calls.size.is_some() => calls.clone(),
-            Self::Calls(_) => bail!(Argument, "reading a stream needs its `read` and `size` callbacks"),
+            Self::Owned(finished) => lock(finished).clone(),
+            Self::Callbacks(calls) if calls.read.is_some() && calls.size.is_some() => calls.clone(),
+            Self::Callbacks(_) => bail!(Argument, "reading a stream needs its `read` and `size` callbacks"),
         }))
     }
 
     pub(super) fn target(&self) -> Result<Target> {
         Ok(Target::Stream(match self {
-            Self::Owned(published) => Arc::new(Draft { bytes: Mutex::default(), published: Arc::clone(published) }),
-            Self::Calls(calls) if calls.write.is_some() => calls.clone(),
-            Self::Calls(_) => bail!(Argument, "writing a stream needs its `write` callback"),
+            Self::Owned(finished) => {
+                Arc::new(UnfinishedFile { bytes: Mutex::default(), finished: Arc::clone(finished) })
+            }
+            Self::Callbacks(calls) if calls.write.is_some() => calls.clone(),
+            Self::Callbacks(_) => bail!(Argument, "writing a stream needs its `write` callback"),
             Self::Borrowed(_) => {
                 bail!(Argument, "a stream over your memory is read-only; write to one from sxr_stream_new")
             }
@@ -109,35 +111,36 @@ impl Source for CallerMemory {
     }
 }
 
-/// A file in memory that replaces the stream's once it is whole.
-struct Draft {
+/// A file that is being written to memory. It replaces the stream's file when it is complete.
+struct UnfinishedFile {
     bytes: Mutex<Vec<u8>>,
-    published: Published,
+    finished: FinishedFile,
 }
 
-impl Sink for Draft {
+impl Sink for UnfinishedFile {
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         self.bytes.write_at(offset, bytes)
     }
 
     fn finish(&self) -> io::Result<()> {
-        *lock(&self.published) = Arc::new(std::mem::take(&mut lock(&self.bytes)));
+        *lock(&self.finished) = Arc::new(std::mem::take(&mut lock(&self.bytes)));
         Ok(())
     }
 }
 
-pub(super) struct Calls {
+pub(super) struct Callbacks {
     user: User,
     read: sxr_read_fn,
     size: sxr_size_fn,
     write: sxr_write_fn,
     start: u64,
     is_concurrent: bool,
-    turn: Mutex<()>,
+    one_at_a_time: Mutex<()>,
 }
 
-impl Calls {
-    /// Calls `step` with an offset and the bytes done until `length` bytes are.
+impl Callbacks {
+    /// Repeats `step` until it has moved `length` bytes, since a callback may move fewer than it is asked to.
+    /// `step` gets the offset in the stream and the count of bytes moved so far.
     fn transfer(
         &self,
         name: &str,
@@ -162,9 +165,9 @@ impl Calls {
     }
 }
 
-impl Source for Calls {
+impl Source for Callbacks {
     fn size(&self) -> io::Result<u64> {
-        let _turn = lock(&self.turn);
+        let _guard = lock(&self.one_at_a_time);
         // SAFETY: the caller keeps the callback and its pointer valid while the stream is in use.
         let end = self.size.map_or(-1, |size| unsafe { size(self.user.get()) });
         u64::try_from(end)
@@ -173,7 +176,7 @@ impl Source for Calls {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        let _turn = (!self.is_concurrent).then(|| lock(&self.turn));
+        let _guard = (!self.is_concurrent).then(|| lock(&self.one_at_a_time));
         self.transfer("read", offset, buffer.len(), |at, done| {
             let rest = &mut buffer[done..];
             // SAFETY: as above, and `rest` is writable for its length.
@@ -182,9 +185,9 @@ impl Source for Calls {
     }
 }
 
-impl Sink for Calls {
+impl Sink for Callbacks {
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        let _turn = lock(&self.turn);
+        let _guard = lock(&self.one_at_a_time);
         let step = |at, done: usize| {
             // SAFETY: as above, and the rest of `bytes` is readable for its length.
             Some(unsafe { self.write?(self.user.get(), at, bytes[done..].as_ptr().cast(), bytes.len() - done) })
@@ -197,7 +200,7 @@ impl Sink for Calls {
 /// replaces the one before; a failed save leaves it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_stream_new(stream: *mut *mut sxr_stream) -> sxr_status {
-    guard(|| create(stream, "stream", || Ok(Stream::Owned(Published::default()))))
+    guard(|| create(stream, "stream", || Ok(Stream::Owned(FinishedFile::default()))))
 }
 
 /// Makes a read-only stream over a file in your memory, which is not copied and must not change
@@ -235,14 +238,14 @@ pub unsafe extern "C" fn sxr_stream_from_callbacks(
                 bail!(Argument, "the start {start} overflows");
             }
             let is_concurrent = flags(stream_flags, SXR_STREAM_CONCURRENT)?(SXR_STREAM_CONCURRENT);
-            Ok(Stream::Calls(Arc::new(Calls {
+            Ok(Stream::Callbacks(Arc::new(Callbacks {
                 user: User::new(user),
                 read,
                 size,
                 write,
                 start,
                 is_concurrent,
-                turn: Mutex::new(()),
+                one_at_a_time: Mutex::new(()),
             })))
         })
     })
@@ -259,8 +262,8 @@ pub unsafe extern "C" fn sxr_stream_bytes(
     guard(|| {
         lend_array(bytes.cast(), "bytes", size, || match handle(stream, "stream")? {
             Stream::Borrowed(memory) => array(memory.start, memory.length, "bytes"),
-            Stream::Owned(published) => Ok((*Arc::as_ptr(&lock(published))).as_slice()),
-            Stream::Calls(_) => bail!(Argument, "a stream over callbacks has no bytes of its own"),
+            Stream::Owned(finished) => Ok((*Arc::as_ptr(&lock(finished))).as_slice()),
+            Stream::Callbacks(_) => bail!(Argument, "a stream over callbacks has no bytes of its own"),
         })
     })
 }

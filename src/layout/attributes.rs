@@ -222,13 +222,13 @@ impl Header {
                 }
                 _ => {}
             }
-            let Some(meaning) = names::parse(name, &self.views) else { continue };
-            let Some(band) = self.band_of(&meaning) else {
+            let Some(parsed) = names::parse(name, &self.views) else { continue };
+            let Some(band) = self.band_of(&parsed) else {
                 depart(name, "is a filter for a band that the part does not have".to_owned());
                 continue;
             };
-            if let Some(other) = filters.insert((meaning.layer, meaning.component, band), name)
-                && meaning.output.is_none()
+            if let Some(other) = filters.insert((parsed.layer, parsed.component, band), name)
+                && parsed.output.is_none()
             {
                 depart(name, format!("is a filter for the same band as {other}, and only one is used"));
             }
@@ -236,8 +236,9 @@ impl Header {
         departures
     }
 
-    fn band_of(&self, meaning: &names::Meaning) -> Option<usize> {
-        let layer = self.layers.named(&meaning.layer)?;
-        layer.bands(meaning.component)?.find(meaning.wavelength.nm())
+    /// The index of the band that a filter attribute is named after, if the part has that band.
+    fn band_of(&self, parsed: &names::ParsedName) -> Option<usize> {
+        let layer = self.layers.named(&parsed.layer)?;
+        layer.bands(parsed.component)?.find(parsed.wavelength.nm())
     }
 }

@@ -1,4 +1,5 @@
-//! The wavelengths of a set of channels, and the gates around them.
+//! The center wavelengths of a set of channels, and their gates. A band's gate is the range of
+//! wavelengths over which its sample is constant.
 
 use super::{Wavelength, same_band};
 use crate::base::{Result, bail};
@@ -18,7 +19,7 @@ impl Bands {
         Self::exact(rounded)
     }
 
-    /// Bands at `wavelengths` as they are.
+    /// Bands at `wavelengths`, without rounding.
     pub(crate) fn exact(wavelengths: Vec<f64>) -> Result<Self> {
         check_ascending(&wavelengths)?;
         Ok(Self(wavelengths))
@@ -33,7 +34,7 @@ impl Bands {
         self.0.len()
     }
 
-    /// The band at `nm`, matched by value.
+    /// The index of the band whose center is `nm`, to within the tolerance of [`same_band`].
     pub(crate) fn find(&self, nm: f64) -> Option<usize> {
         let above = self.0.partition_point(|&center| center < nm);
         (above.saturating_sub(1)..self.len().min(above + 1))
@@ -59,8 +60,8 @@ impl Bands {
         [self.gate(0)[0], self.gate(self.len() - 1)[1]]
     }
 
-    /// The gate of one wavelength of a re-radiation pair: its band's, or beyond the bands one as
-    /// wide as that of the nearest end.
+    /// The gate around one wavelength of a re-radiation pair. A wavelength beyond either end of the
+    /// bands gets a gate as wide as that of the nearest band.
     pub(crate) fn pair_gate(&self, nm: f64) -> [f64; 2] {
         if let Some(band) = self.find(nm) {
             return self.gate(band);
@@ -69,7 +70,8 @@ impl Bands {
         [nm - (high - low) / 2.0, nm + (high - low) / 2.0]
     }
 
-    /// The wavelength that a pair stores for `nm`: a band's center, or itself beyond either end.
+    /// The wavelength that a pair stores for `nm`: the center of its band, or `nm` itself if it lies beyond
+    /// either end of the bands. A wavelength between two bands is an error.
     pub(crate) fn pair_wavelength(&self, nm: f64) -> Result<f64> {
         Wavelength::new(nm)?;
         if let Some(band) = self.find(nm) {

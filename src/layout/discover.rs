@@ -1,8 +1,8 @@
 //! Finds the spectral layers in a part's channel list.
 
-use super::names::{self, Dialect, Meaning};
+use super::names::{self, Dialect, ParsedName};
 use super::views::Views;
-use super::wavelength::scaled;
+use super::wavelength::parse_decimal;
 use super::{Bands, Component, Layer, Wavelength, same_band};
 use crate::base::{Entry, Severity, list_some};
 use crate::meta::{Attribute, Part};
@@ -14,27 +14,29 @@ pub(crate) struct Discovery {
     pub layers: Vec<Layer>,
     /// Departures from the layout whose meaning is clear.
     pub departures: Vec<Entry>,
-    /// Channels that make no sense. They are in no layer, and only validation reads past them.
+    /// Channels that contradict others or lack their band. They are in no layer, and opening such a file
+    /// is an error except for `info` and `validate`.
     pub faults: Vec<Entry>,
 }
 
 /// A spectral channel and its index in the part.
-type Found = (usize, Meaning);
+type SpectralChannel = (usize, ParsedName);
 
+/// Groups the channels of `part` into layers by their names.
 pub(super) fn discover(part: &Part, views: &Views) -> Discovery {
     let ocean: HashMap<&str, &Attribute> =
         part.attributes.iter().filter_map(|found| Some((found.name().strip_suffix(".wavelength")?, found))).collect();
-    let mut by_layer: BTreeMap<String, Vec<Found>> = BTreeMap::new();
+    let mut by_layer: BTreeMap<String, Vec<SpectralChannel>> = BTreeMap::new();
     let mut dialects: BTreeMap<Dialect, Vec<&str>> = BTreeMap::new();
     let mut unreadable = Vec::new();
     for (index, channel) in part.channels.iter().enumerate() {
         let name = channel.name();
-        match names::parse(name, views).or_else(|| ocean_meaning(name, ocean.get(name)?)) {
-            Some(mut meaning) => {
-                if let Some(dialect) = meaning.dialect {
+        match names::parse(name, views).or_else(|| parse_ocean_name(name, ocean.get(name)?)) {
+            Some(mut parsed) => {
+                if let Some(dialect) = parsed.dialect {
                     dialects.entry(dialect).or_default().push(name);
                 }
-                by_layer.entry(std::mem::take(&mut meaning.layer)).or_default().push((index, meaning));
+                by_layer.entry(std::mem::take(&mut parsed.layer)).or_default().push((index, parsed));
             }
             None if names::looks_spectral(name) => unreadable.push(name),
             None => {}
@@ -49,21 +51,22 @@ pub(super) fn discover(part: &Part, views: &Views) -> Discovery {
     for (name, found) in by_layer {
         discovery.add_layer(part, &name, found);
     }
-    // The main layer leads, then the default view.
+    // The main layer comes first, then the default view.
     discovery.layers.sort_by_key(|layer| (!layer.name().is_empty(), views.default.as_deref() != Some(layer.name())));
     discovery
 }
 
-fn ocean_meaning(channel: &str, attribute: &Attribute) -> Option<Meaning> {
+/// Reads a channel of the Ocean renderer, whose `attribute` gives its wavelength in metres.
+fn parse_ocean_name(channel: &str, attribute: &Attribute) -> Option<ParsedName> {
     let metres = attribute.as_number()?;
-    // The shortest decimal of a float is what its writer meant: 4e-7, not 4.0000000467e-7.
+    // A float is read through its shortest decimal, so that 4e-7 does not become 400.0000047 nm.
     let decimal = match attribute.type_name() {
         "float" => format!("{:e}", metres as f32),
         "double" => format!("{metres:e}"),
         _ => return None,
     };
-    let wavelength = Wavelength::new(scaled(&decimal, '.', 9)?).ok()?;
-    Some(Meaning::emissive(names::split_last(channel).0, wavelength, Dialect::WavelengthAttribute))
+    let wavelength = Wavelength::new(parse_decimal(&decimal, '.', 9)?).ok()?;
+    Some(ParsedName::emissive(names::split_last(channel).0, wavelength, Dialect::WavelengthAttribute))
 }
 
 impl Discovery {
@@ -77,20 +80,22 @@ impl Discovery {
         self.departures.push(Entry::new(Severity::Violation, first, format!("channel {first}{others} {what}")));
     }
 
+    /// Records that a channel cannot be part of a layer.
     fn fault(&mut self, part: &Part, channel: usize, what: impl std::fmt::Display) {
         let name = part.channels[channel].name();
         self.faults.push(Entry::new(Severity::Violation, name, format!("channel {name} {what}")));
     }
 
+    /// Records that a channel has the wavelength of an `earlier` one.
     fn clash(&mut self, part: &Part, channel: usize, earlier: usize) {
         self.fault(part, channel, format_args!("names the same wavelength as {}", part.channels[earlier].name()));
     }
 
-    fn add_layer(&mut self, part: &Part, name: &str, mut found: Vec<Found>) {
-        found.sort_by_key(|(_, meaning)| (meaning.component, meaning.wavelength));
+    fn add_layer(&mut self, part: &Part, name: &str, mut found: Vec<SpectralChannel>) {
+        found.sort_by_key(|(_, parsed)| (parsed.component, parsed.wavelength));
         let of = |component| {
-            let start = found.partition_point(|(_, meaning)| meaning.component < component);
-            &found[start..found.partition_point(|(_, meaning)| meaning.component <= component)]
+            let start = found.partition_point(|(_, parsed)| parsed.component < component);
+            &found[start..found.partition_point(|(_, parsed)| parsed.component <= component)]
         };
         let mut layer = Layer::new(name);
         (layer.emissive, layer.channels[Component::S0 as usize]) = self.bands(part, of(Component::S0));
@@ -107,24 +112,24 @@ impl Discovery {
     }
 
     /// The bands of S0 or T from their channels, which come sorted by wavelength.
-    fn bands(&mut self, part: &Part, found: &[Found]) -> (Option<Bands>, Vec<Option<usize>>) {
+    fn bands(&mut self, part: &Part, found: &[SpectralChannel]) -> (Option<Bands>, Vec<Option<usize>>) {
         let mut kept: Vec<(f64, Option<usize>)> = Vec::new();
-        for (channel, meaning) in found {
+        for (channel, parsed) in found {
             match kept.last() {
-                Some(&(nm, Some(earlier))) if same_band(nm, meaning.wavelength.nm()) => {
+                Some(&(nm, Some(earlier))) if same_band(nm, parsed.wavelength.nm()) => {
                     self.clash(part, *channel, earlier)
                 }
-                _ => kept.push((meaning.wavelength.nm(), Some(*channel))),
+                _ => kept.push((parsed.wavelength.nm(), Some(*channel))),
             }
         }
         let (wavelengths, channels) = kept.into_iter().unzip();
         (Bands::exact(wavelengths).ok(), channels)
     }
 
-    fn add_stokes(&mut self, part: &Part, layer: &mut Layer, component: Component, found: &[Found]) {
+    fn add_stokes(&mut self, part: &Part, layer: &mut Layer, component: Component, found: &[SpectralChannel]) {
         let mut channels = vec![None; layer.slot_count(Component::S0)];
-        for (channel, meaning) in found {
-            match layer.emissive.as_ref().and_then(|bands| bands.find(meaning.wavelength.nm())) {
+        for (channel, parsed) in found {
+            match layer.emissive.as_ref().and_then(|bands| bands.find(parsed.wavelength.nm())) {
                 None => self.fault(part, *channel, "has no S0 channel at its wavelength"),
                 Some(band) => match channels[band] {
                     Some(earlier) => self.clash(part, *channel, earlier),
@@ -143,7 +148,7 @@ impl Discovery {
         layer.channels[component as usize] = channels;
     }
 
-    fn add_pairs(&mut self, part: &Part, layer: &mut Layer, found: &[Found]) {
+    fn add_pairs(&mut self, part: &Part, layer: &mut Layer, found: &[SpectralChannel]) {
         let Some(bands) = &layer.reflective else {
             return found
                 .iter()
@@ -151,12 +156,12 @@ impl Discovery {
         };
         let named = found
             .iter()
-            .filter_map(|(channel, meaning)| Some((*channel, [meaning.wavelength.nm(), meaning.output?.nm()])));
+            .filter_map(|(channel, parsed)| Some((*channel, [parsed.wavelength.nm(), parsed.output?.nm()])));
         let named: Vec<_> = named.collect();
-        let grid = super::pairs::Grid::new(bands, named.iter().map(|entry| entry.1));
+        let allowed = super::pairs::PairWavelengths::new(bands, named.iter().map(|entry| entry.1));
         let mut pairs = Vec::new();
         for (channel, pair) in named {
-            match grid.off_diagonal(pair) {
+            match allowed.off_diagonal(pair) {
                 Ok(pair) => pairs.push((pair, channel)),
                 Err(cause) => self.fault(part, channel, format_args!("cannot be placed: {cause}")),
             }

@@ -1,7 +1,7 @@
-//! Changes to the layers of a header, which keep its channel list in step.
+//! Changes to the layers of a header, and the matching changes to its channel list.
 
 use super::names::{band_name, pair_name};
-use super::pairs::Grid;
+use super::pairs::PairWavelengths;
 use super::views::Views;
 use super::{Bands, Component, Header, Kind, Layer, Pair, Wavelength, upper_triangle};
 use crate::base::{About, Result, bail};
@@ -44,8 +44,8 @@ pub(crate) struct Obsolete {
 impl Header {
     /// Gives a layer its emissive or its reflective bands, and adds the layer if it is new.
     ///
-    /// Bands of that sort that the layer had are replaced, and their filters and pairs go with
-    /// them. The attributes that the layout requires get their defaults where they are missing.
+    /// They replace the emissive or reflective bands that the layer had, whose filters and pairs are
+    /// removed. The attributes that the layout requires get their defaults where they are missing.
     pub fn set_bands(&mut self, layer: &str, kind: Kind, bands: &Bands) -> Result<()> {
         let mut obsolete = Obsolete::default();
         self.replace_bands(layer, kind, bands, &mut obsolete)?;
@@ -106,10 +106,10 @@ impl Header {
             bail!(Argument, "{} needs reflective bands before it can have re-radiation", layer.label());
         };
         let round = |nm: f64| Wavelength::new(nm).map_or(nm, |wavelength| wavelength.rounded().nm());
-        let grid = Grid::new(bands, pairs.iter().map(|pair| pair.map(round)));
+        let allowed = PairWavelengths::new(bands, pairs.iter().map(|pair| pair.map(round)));
         let (mut placed, mut names, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for (slot, pair) in pairs.iter().enumerate() {
-            let pair = grid.off_diagonal(pair.map(round)).about(format_args!("pair {slot}"))?;
+            let pair = allowed.off_diagonal(pair.map(round)).about(format_args!("pair {slot}"))?;
             if !seen.insert(pair.map(f64::to_bits)) {
                 bail!(Argument, "pair {slot}: {} nm to {} nm is repeated", pair[0], pair[1]);
             }
@@ -168,7 +168,7 @@ impl Header {
                 for (slot, &index) in layer.channels(component).iter().enumerate() {
                     let Some(channel) = index.map(|index| &mut conforming.part.channels[index]) else { continue };
                     if super::names::parse(channel.name(), &Views::default())
-                        .is_none_or(|meaning| meaning.dialect.is_some())
+                        .is_none_or(|parsed| parsed.dialect.is_some())
                     {
                         stale.insert(format!("{}.wavelength", channel.name));
                         channel.name = slot_name(layer, component, slot)?;
@@ -198,12 +198,12 @@ impl Header {
         Ok(())
     }
 
-    /// Adds the rest of the upper triangle after the pairs that a caller set, for the paper's reader.
+    /// Appends the pairs of the upper triangle that a caller did not set, since the paper's reader needs them all.
     pub(crate) fn complete_triangles(&mut self) -> Result<()> {
         for index in 0..self.layers.len() {
             let layer = &self.layers[index];
-            let is_open = !layer.pairs.is_empty() && !layer.pairs_are_stored;
-            let Some(bands) = layer.reflective.as_ref().filter(|_| is_open) else { continue };
+            let is_from_caller = !layer.pairs.is_empty() && !layer.pairs_are_stored;
+            let Some(bands) = layer.reflective.as_ref().filter(|_| is_from_caller) else { continue };
             check_channel_count(bands.len() * (bands.len() + 1) / 2)?;
             let given: HashSet<[u64; 2]> = layer.pairs.iter().map(|pair| pair.map(f64::to_bits)).collect();
             let missing: Vec<Pair> =
@@ -215,7 +215,7 @@ impl Header {
         Ok(())
     }
 
-    /// Refuses a header whose file other programs could not open, or would read otherwise.
+    /// Refuses a header whose file other programs could not open, because it has no channels or too many.
     pub(crate) fn check_writable(&self) -> Result<()> {
         check_channel_count(self.channels().len())?;
         if self.channels().is_empty() {

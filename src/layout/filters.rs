@@ -20,7 +20,7 @@ struct FilterName {
 
 impl FilterName {
     fn parse(attribute: &str, views: &Views) -> Option<Self> {
-        let names::Meaning { layer, component, wavelength, .. } = names::parse(attribute, views)?;
+        let names::ParsedName { layer, component, wavelength, .. } = names::parse(attribute, views)?;
         let is_filter = matches!(component, Component::S0 | Component::T);
         is_filter.then(|| Self { layer, component, wavelength, attribute: attribute.to_owned() })
     }
@@ -94,8 +94,8 @@ impl Header {
             bail!(Argument, "band {band} is out of range: {} has {} bands", layer.label(), layer.slot_count(lead));
         };
         let own = self.channels()[channel].name();
-        let meaning = names::parse(own, &Views::default());
-        if meaning.is_some() && self.attribute(own).is_some() {
+        let parsed = names::parse(own, &Views::default());
+        if parsed.is_some() && self.attribute(own).is_some() {
             return Ok(own.to_owned());
         }
         // This range is wider than the tolerance within which two wavelengths name one band.
@@ -105,9 +105,9 @@ impl Header {
             .starting_at(layer.name(), lead, Wavelength::new(low)?)
             .take_while(|filter| filter.wavelength.nm() <= high)
             .filter(|filter| bands.find(filter.wavelength.nm()) == Some(band));
-        match (matching.min_by_key(|filter| self.part.attributes.position(&filter.attribute)), meaning) {
+        match (matching.min_by_key(|filter| self.part.attributes.position(&filter.attribute)), parsed) {
             (Some(first), _) => Ok(first.attribute.clone()),
-            (None, Some(meaning)) if meaning.dialect.is_none() => Ok(own.to_owned()),
+            (None, Some(parsed)) if parsed.dialect.is_none() => Ok(own.to_owned()),
             (None, _) => Ok(slot_name(layer, lead, band)?.to_string()),
         }
     }

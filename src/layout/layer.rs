@@ -1,9 +1,9 @@
-//! A spectral layer: the channels under one prefix, by meaning.
+//! A spectral layer: the channels that share one prefix, grouped by component and sorted by wavelength.
 
 use super::Bands;
 use crate::meta::{Name, Named};
 
-/// One array of samples per pixel.
+/// A quantity of which each pixel holds an array, with one slot for each band or pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Component {
@@ -75,7 +75,7 @@ pub struct Layer {
     /// For each component, the index in the part of each slot's channel; `None` where a file
     /// lacks a Stokes channel.
     pub(super) channels: [Vec<Option<usize>>; 6],
-    /// Whether the pairs are a file's, which a rewrite keeps as they are.
+    /// Whether the pairs were read from a file. A rewrite then does not complete their triangle.
     pub(super) pairs_are_stored: bool,
 }
 
@@ -149,7 +149,7 @@ impl Layer {
             && (component != Component::Reradiation || self.pairs == other.pairs)
     }
 
-    /// The layer, for a message.
+    /// How a message refers to the layer.
     pub(crate) fn label(&self) -> String {
         match self.name() {
             "" => "the main layer".to_owned(),

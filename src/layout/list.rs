@@ -29,7 +29,7 @@ fn number(text: &str) -> Result<f64> {
         .ok_or_else(|| error!(Argument, "{text:?} is not a number; wavelengths are given as 400:10:700 or 450,550,650"))
 }
 
-/// How many wavelengths a range has. Its steps must land on its end, or one of the three is a slip.
+/// How many wavelengths a range has. Steps that miss its end are an error, since a number was probably mistyped.
 fn count(first: f64, step: f64, last: f64) -> Result<u64> {
     if step <= 0.0 || last < first {
         bail!(Argument, "a range is FIRST:STEP:LAST, with a positive step and the shortest wavelength first");
@@ -61,7 +61,7 @@ mod tests {
     }
 
     #[test]
-    fn slips_are_refused_by_cause() {
+    fn mistakes_are_refused_by_cause() {
         for (text, cause) in [
             ("", "not a number"),
             ("400:700", "FIRST:STEP:LAST"),

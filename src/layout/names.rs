@@ -1,9 +1,9 @@
-//! The grammar of channel names (section 4.1), and the dialects that bend it.
+//! The grammar of channel names (section 4.1), and the dialects in which other programs depart from it.
 //!
 //! A name is read from its end, since a prefix may hold anything.
 
 use super::views::Views;
-use super::wavelength::scaled;
+use super::wavelength::parse_decimal;
 use super::{Component, Wavelength};
 
 /// A way to name a band that the layout does not have.
@@ -30,9 +30,9 @@ impl Dialect {
     }
 }
 
-/// What a spectral channel holds.
+/// What the name of a spectral channel, or of its filter attribute, says.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Meaning {
+pub(super) struct ParsedName {
     pub layer: String,
     pub component: Component,
     /// The band, or the incoming wavelength of a pair.
@@ -42,8 +42,8 @@ pub(super) struct Meaning {
     pub dialect: Option<Dialect>,
 }
 
-impl Meaning {
-    /// S0 in `layer`, as the dialects without components have it.
+impl ParsedName {
+    /// An S0 band of `layer`, for the dialects whose names have no component.
     pub(super) fn emissive(layer: &str, wavelength: Wavelength, dialect: Dialect) -> Self {
         Self { layer: layer.to_owned(), component: Component::S0, wavelength, output: None, dialect: Some(dialect) }
     }
@@ -72,7 +72,7 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Takes a wavelength off the end of `name`, and says whether it had a decimal point.
+/// Splits a wavelength off the end of `name`. Returns the rest, the wavelength, and whether it had a decimal point.
 fn take_wavelength(name: &str) -> Option<(&str, Wavelength, bool)> {
     let (rest, last) = split_last(name);
     let (before, whole) = split_last(rest);
@@ -89,7 +89,7 @@ fn take_component(name: &str) -> Option<(&str, Component)> {
 }
 
 /// Reads what stands before the last wavelength: a component, or `T` and a pair's input.
-fn parse_head(head: &str, last: Wavelength, has_point: bool) -> Option<Meaning> {
+fn parse_head(head: &str, last: Wavelength, has_point: bool) -> Option<ParsedName> {
     let (layer, component, wavelength, output, has_point) = match take_component(head) {
         Some((layer, component)) => (layer, component, last, None, has_point),
         None => {
@@ -99,32 +99,32 @@ fn parse_head(head: &str, last: Wavelength, has_point: bool) -> Option<Meaning> 
         }
     };
     let dialect = has_point.then_some(Dialect::DecimalPoint);
-    Some(Meaning { layer: layer.to_owned(), component, wavelength, output, dialect })
+    Some(ParsedName { layer: layer.to_owned(), component, wavelength, output, dialect })
 }
 
 /// Reads `[prefix.]395.00-405.00nm`.
-fn parse_gate_edges(name: &str) -> Option<Meaning> {
+fn parse_gate_edges(name: &str) -> Option<ParsedName> {
     let (head, upper) = name.strip_suffix("nm")?.rsplit_once('-')?;
     let (rest, decimals) = split_last(head);
     let (layer, whole) = split_last(rest);
-    let lower = scaled(&format!("{whole}.{decimals}"), '.', 0).filter(|_| is_digits(whole))?;
-    let upper = scaled(upper, '.', 0).filter(|&upper| upper > lower)?;
+    let lower = parse_decimal(&format!("{whole}.{decimals}"), '.', 0).filter(|_| is_digits(whole))?;
+    let upper = parse_decimal(upper, '.', 0).filter(|&upper| upper > lower)?;
     let center = Wavelength::new((lower + upper) / 2.0).ok()?.rounded();
-    Some(Meaning::emissive(layer, center, Dialect::GateEdges))
+    Some(ParsedName::emissive(layer, center, Dialect::GateEdges))
 }
 
-/// The meaning of a channel's name, or `None` for a plain channel. `views` are the file's views.
-pub(super) fn parse(name: &str, views: &Views) -> Option<Meaning> {
-    // The decimals of an upper edge, as in `360.00-375.67nm`, look like a wavelength of their own.
+/// Parses the name of a channel in a part with these `views`. Returns `None` for a plain channel.
+pub(super) fn parse(name: &str, views: &Views) -> Option<ParsedName> {
+    // Edges are tried first, because the end of `360.00-375.67nm` would also pass for the wavelength 67 nm.
     parse_gate_edges(name).or_else(|| parse_band(name, views))
 }
 
-fn parse_band(name: &str, views: &Views) -> Option<Meaning> {
+fn parse_band(name: &str, views: &Views) -> Option<ParsedName> {
     let (head, last, has_point) = take_wavelength(name)?;
     parse_head(head, last, has_point).or_else(|| {
         let (head, view) = split_last(head);
-        let meaning = parse_head(head, last, has_point).filter(|_| views.contains(view))?;
-        Some(Meaning { layer: prefixed(&meaning.layer, view), dialect: Some(Dialect::ViewInside), ..meaning })
+        let parsed = parse_head(head, last, has_point).filter(|_| views.contains(view))?;
+        Some(ParsedName { layer: prefixed(&parsed.layer, view), dialect: Some(Dialect::ViewInside), ..parsed })
     })
 }
 
@@ -155,13 +155,13 @@ mod tests {
     type Fields = (String, Component, f64, Option<f64>, Option<Dialect>);
 
     fn read(name: &str) -> Option<Fields> {
-        let meaning = parse(name, &Views::new(&["left", "right"]))?;
+        let parsed = parse(name, &Views::new(&["left", "right"]))?;
         Some((
-            meaning.layer,
-            meaning.component,
-            meaning.wavelength.nm(),
-            meaning.output.map(Wavelength::nm),
-            meaning.dialect,
+            parsed.layer,
+            parsed.component,
+            parsed.wavelength.nm(),
+            parsed.output.map(Wavelength::nm),
+            parsed.dialect,
         ))
     }
 

@@ -1,16 +1,16 @@
-//! Matches re-radiation pairs by value.
+//! Matches the wavelengths of re-radiation pairs to bands, within the tolerance of [`same_band`].
 
 use super::{Bands, Layer, Pair, Wavelength, same_band};
 use crate::base::{Result, bail};
 use std::collections::HashMap;
 
 /// The wavelengths that pairs may have: the T bands, and those that some pairs add beyond them.
-pub(super) struct Grid<'a> {
+pub(super) struct PairWavelengths<'a> {
     bands: &'a Bands,
     beyond: Option<Bands>,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> PairWavelengths<'a> {
     pub(super) fn new(bands: &'a Bands, pairs: impl Iterator<Item = Pair>) -> Self {
         let is_beyond = |&nm: &f64| Wavelength::new(nm).is_ok() && bands.find(nm).is_none();
         let mut beyond: Vec<f64> = pairs.flatten().filter(is_beyond).collect();
@@ -19,7 +19,7 @@ impl<'a> Grid<'a> {
         Self { bands, beyond: Bands::exact(beyond).ok() }
     }
 
-    /// `pair` on the grid, where pairs that match by value are equal bit for bit.
+    /// Moves both wavelengths of `pair` to the allowed ones that they match, so that pairs can be compared exactly.
     fn snap(&self, pair: Pair) -> Result<Pair> {
         let snap = |nm| -> Result<f64> {
             let nm = self.bands.pair_wavelength(nm)?;
@@ -29,7 +29,7 @@ impl<'a> Grid<'a> {
         Ok([snap(pair[0])?, snap(pair[1])?])
     }
 
-    /// `pair` on the grid, if it may be stored as re-radiation.
+    /// As [`Self::snap`], but refuses a pair on the diagonal, which is stored as T.
     pub(super) fn off_diagonal(&self, pair: Pair) -> Result<Pair> {
         let [input, output] = self.snap(pair)?;
         if input == output {
@@ -41,7 +41,7 @@ impl<'a> Grid<'a> {
 
 /// Finds the channel of any entry of a layer's matrix.
 pub(crate) struct MatrixIndex<'a> {
-    grid: Grid<'a>,
+    allowed: PairWavelengths<'a>,
     channels: HashMap<[u64; 2], usize>,
 }
 
@@ -53,11 +53,11 @@ impl<'a> MatrixIndex<'a> {
         let diagonal = bands.wavelengths().iter().map(|&nm| [nm, nm]).zip(layer.channels(T));
         let entries = diagonal.chain(layer.pairs.iter().copied().zip(layer.channels(Reradiation)));
         let channels = entries.filter_map(|(pair, channel)| Some((pair.map(f64::to_bits), (*channel)?))).collect();
-        Some(Self { grid: Grid::new(bands, layer.pairs.iter().copied()), channels })
+        Some(Self { allowed: PairWavelengths::new(bands, layer.pairs.iter().copied()), channels })
     }
 
-    /// The channel of `pair`, which is one of T on the diagonal; `None` for an absent pair.
+    /// The index of the channel that holds `pair`, if any does. A pair on the diagonal is held by a T channel.
     pub(crate) fn channel(&self, pair: Pair) -> Result<Option<usize>> {
-        Ok(self.channels.get(&self.grid.snap(pair)?.map(f64::to_bits)).copied())
+        Ok(self.channels.get(&self.allowed.snap(pair)?.map(f64::to_bits)).copied())
     }
 }

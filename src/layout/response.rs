@@ -1,9 +1,9 @@
-//! What a band of a measured image saw: its filter, through the lens, on the sensor (section 4.2.4).
+//! The spectral response of a band of a measured image: its filter times the lens and the sensor (section 4.2.4).
 
 use super::{Component, Header, Spectrum, key, same_band};
 use crate::base::{Result, bail};
 
-/// How far the curve of a product may stray from the product itself, relative to its peak.
+/// The largest error, relative to the peak, with which straight segments approximate a product of curves.
 const TOLERANCE: f64 = 1e-5;
 
 impl Header {
@@ -38,18 +38,19 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
     let Some(&last) = corners.last() else {
         return Spectrum::new(factors[0].wavelengths(), &vec![0.0; factors[0].values().len()]);
     };
-    // Between corners the product is a cubic, which four values settle.
+    // Between two corners the product is a cubic, so four evenly spaced values determine it.
     let thirds = |ends: &[f64]| {
         [ends[0], (2.0 * ends[0] + ends[1]) / 3.0, (ends[0] + 2.0 * ends[1]) / 3.0, ends[1]].map(value_at)
     };
     let peak = corners.windows(2).flat_map(thirds).fold(0.0, |peak, value| value.abs().max(peak));
     let mut points = Vec::new();
     for ends in corners.windows(2) {
-        // A chord over the fraction h of the stretch strays by at most h² / 8 of the largest second derivative.
+        // A segment over the fraction h of the interval is off by at most h² / 8 times the largest second derivative.
         let [a, b, c, d] = thirds(ends);
-        let bend = 9.0 * (2.0 * a - 5.0 * b + 4.0 * c - d).abs().max((2.0 * d - 5.0 * c + 4.0 * b - a).abs());
-        let most = (ends[1] - ends[0]) / (1e-6 * ends[1]);
-        let steps = ((bend / (8.0 * TOLERANCE * peak)).sqrt().ceil().max(1.0).min(most).min(4096.0) as usize).max(1);
+        let curvature = 9.0 * (2.0 * a - 5.0 * b + 4.0 * c - d).abs().max((2.0 * d - 5.0 * c + 4.0 * b - a).abs());
+        let max_steps = (ends[1] - ends[0]) / (1e-6 * ends[1]);
+        let steps =
+            ((curvature / (8.0 * TOLERANCE * peak)).sqrt().ceil().max(1.0).min(max_steps).min(4096.0) as usize).max(1);
         crate::base::alloc::reserve(&mut points, steps + 1)?;
         points.extend((0..steps).map(|step| ends[0] + (ends[1] - ends[0]) * step as f64 / steps as f64));
     }

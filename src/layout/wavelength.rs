@@ -7,7 +7,7 @@ use std::fmt;
 /// The speed of light in nanometres per second.
 const LIGHT_SPEED: f64 = 299_792_458e9;
 
-/// The twenty multipliers of the layout, with their powers of ten. `da` comes before `a`.
+/// The twenty multipliers of the layout, with their powers of ten. `da` is listed first, or it would match as `a`.
 const MULTIPLIERS: [(&str, i32); 20] = [
     ("da", 1),
     ("Y", 24),
@@ -85,15 +85,16 @@ impl Wavelength {
             .find_map(|&(symbol, power)| Some((rest.strip_suffix(symbol)?, power)))
             .unwrap_or((rest, 0));
         let nm = match is_frequency {
-            true => LIGHT_SPEED / scaled(number, separator, power)?,
-            false => scaled(number, separator, power + 9)?,
+            true => LIGHT_SPEED / parse_decimal(number, separator, power)?,
+            false => parse_decimal(number, separator, power + 9)?,
         };
         Self::new(nm).ok()
     }
 }
 
-/// An unsigned decimal `number` times ten to the `power`, rounded once: 0,55 µm is exactly 550 nm.
-pub(super) fn scaled(number: &str, separator: char, power: i32) -> Option<f64> {
+/// Parses an unsigned decimal `number` and multiplies it by ten to the `power`. It rounds only once, so
+/// that 0,55 µm is exactly 550 nm.
+pub(super) fn parse_decimal(number: &str, separator: char, power: i32) -> Option<f64> {
     let (mantissa, exponent) = match number.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),
         None => (number, 0),
@@ -108,7 +109,7 @@ pub(super) fn scaled(number: &str, separator: char, power: i32) -> Option<f64> {
     }
 }
 
-/// As in a channel name: `560,5nm`.
+/// Writes the wavelength as a channel name has it, such as `560,5nm`.
 impl fmt::Display for Wavelength {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}nm", self.rounded().0.to_string().replace('.', ","))

@@ -1,4 +1,4 @@
-//! An attribute, kept as the bytes that a file holds, with typed ways in and out.
+//! An attribute, kept as the bytes that a file holds, with constructors and getters for the common types.
 
 use super::{Name, Named};
 use crate::base::{Result, alloc, bail, error};
@@ -18,7 +18,7 @@ impl Scalar {
     }
 }
 
-/// The element and the count of each numeric type of OpenEXR; `None` for any count.
+/// The element type and the element count of one of OpenEXR's numeric types. A `floatvector` has no fixed count.
 fn numeric_type(type_name: &str) -> Option<(Scalar, Option<usize>)> {
     let (scalar, count) = match type_name {
         "floatvector" => return Some((Scalar::F32, None)),
@@ -50,7 +50,7 @@ fn numeric_type(type_name: &str) -> Option<(Scalar, Option<usize>)> {
 pub struct Attribute {
     pub(crate) name: Name,
     pub(crate) type_name: Name,
-    /// The value and one NUL more, so that C can read a string in place.
+    /// The value followed by a NUL, so that C can read a string in place.
     terminated: Vec<u8>,
     /// The items of a string list, split on first use.
     items: OnceLock<Option<Vec<Name>>>,
@@ -69,7 +69,7 @@ impl Named for Attribute {
 }
 
 impl Attribute {
-    /// An attribute as a file has it, whatever its bytes are.
+    /// An attribute from a file. Its value is not checked, so that a file with a malformed one still opens.
     pub(crate) fn from_file(name: Name, type_name: Name, bytes: &[u8]) -> Result<Self> {
         let mut terminated = Vec::new();
         alloc::reserve(&mut terminated, bytes.len() + 1)?;
@@ -142,7 +142,7 @@ impl Attribute {
         &self.terminated[..self.terminated.len() - 1]
     }
 
-    /// The text of a string, less the NULs that some writers put at its end.
+    /// The text of a string, without the NULs that some writers put at its end.
     pub fn as_string(&self) -> Option<String> {
         let text = (self.type_name() == "string").then(|| Name::from_bytes(self.bytes()))?;
         Some(text.as_str().trim_end_matches('\0').to_owned())
@@ -180,6 +180,7 @@ impl Attribute {
         self.as_numbers().filter(|_| is_scalar)?.first().copied()
     }
 
+    /// The items of a `stringvector`, or `None` if the attribute is of another type or is malformed.
     pub(crate) fn items(&self) -> Option<&[Name]> {
         let split = || {
             let mut rest = (self.type_name() == "stringvector").then_some(self.bytes())?;
@@ -225,7 +226,7 @@ mod tests {
 
     #[test]
     fn a_key_code_has_all_seven_integers() {
-        // The exr crate writes six, which breaks the file for OpenEXR.
+        // The `exr` crate writes only six, and OpenEXR then refuses the file.
         let values = [1.0, 2.0, 3.0, 4.0, 5.0, 4.0, 64.0];
         assert_eq!(Attribute::numbers("keyCode", "keycode", &values).unwrap().bytes().len(), 28);
     }

@@ -36,9 +36,9 @@ impl SampleType {
 pub struct Channel {
     pub(crate) name: Name,
     pub(crate) sample_type: SampleType,
-    /// OpenEXR's `pLinear` hint. B44 ruins spectra that have it, so only a file ever sets it.
+    /// OpenEXR's `pLinear` hint. With it B44 clips values at 88.75, so it is never set on a new channel.
     pub(crate) linear: bool,
-    /// One sample is stored for every so many columns and rows.
+    /// The step between stored samples in x and in y. It is 1 unless the channel is subsampled.
     pub(crate) sampling: [usize; 2],
 }
 
@@ -63,7 +63,7 @@ impl Channel {
         self.sample_type
     }
 
-    /// Whether DWA takes it for color, by its name.
+    /// Whether DWA compresses this channel lossily, as it does those that are named like color channels.
     pub(crate) fn is_lossy_in_dwa(&self) -> bool {
         let is_color = matches!(self.name().rsplit('.').next(), Some("R" | "G" | "B" | "Y" | "RY" | "BY"));
         is_color && self.sample_type != SampleType::Uint

@@ -1,4 +1,4 @@
-//! What an OpenEXR header says, as plain data. It knows neither bytes in files nor spectra.
+//! What an OpenEXR header says, as plain data. This module reads no files, and knows nothing of spectra.
 
 mod attribute;
 mod channel;

@@ -4,7 +4,8 @@ use crate::base::{Result, bail};
 use std::ffi::c_char;
 use std::fmt;
 
-/// UTF-8 text that C can read in place, and that goes back into a file as the bytes it came from.
+/// A name as NUL-terminated UTF-8, which C can read in place. A name from a file is written back with
+/// its original bytes, even if they were not UTF-8.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Name {
     /// Ends in NUL.
@@ -17,7 +18,7 @@ impl Name {
     /// OpenEXR's longest name, in bytes.
     pub(crate) const MAX_BYTES: usize = 255;
 
-    /// A name from a caller, which must be fit for a file.
+    /// A name from a caller. It is refused if a file could not hold it.
     pub(crate) fn new(text: &str) -> Result<Self> {
         if text.is_empty() || text.contains('\0') {
             bail!(Argument, "the name {text:?} is empty or holds a NUL");
@@ -28,6 +29,7 @@ impl Name {
         Ok(Self::unchecked(text))
     }
 
+    /// A name that may be empty or too long for a file, such as the prefix of a layer.
     pub(crate) fn unchecked(text: &str) -> Self {
         Self { text: [text, "\0"].concat().into(), latin1: None }
     }

@@ -18,8 +18,8 @@ pub struct Window {
 }
 
 impl Window {
-    /// OpenEXR refuses coordinates from here on, of either sign.
-    const REACH: i64 = i32::MAX as i64 / 2;
+    /// OpenEXR refuses coordinates of this magnitude or more.
+    const COORDINATE_LIMIT: i64 = i32::MAX as i64 / 2;
 
     /// A window of at least one pixel, within the coordinates that OpenEXR accepts.
     pub fn new(x: i32, y: i32, width: usize, height: usize) -> Result<Self> {
@@ -27,13 +27,14 @@ impl Window {
             bail!(Argument, "the size {width} x {height} is zero along one side");
         }
         let fits = |start: i32, length: usize| {
-            i64::from(start) > -Self::REACH && i128::from(start) + length as i128 <= Self::REACH.into()
+            i64::from(start) > -Self::COORDINATE_LIMIT
+                && i128::from(start) + length as i128 <= Self::COORDINATE_LIMIT.into()
         };
         if !fits(x, width) || !fits(y, height) {
             bail!(
                 Argument,
                 "a window of {width} x {height} at ({x}, {y}) is too large: coordinates must stay within ±{}",
-                Self::REACH - 1
+                Self::COORDINATE_LIMIT - 1
             );
         }
         Ok(Self { x, y, width, height })
