@@ -149,6 +149,14 @@
 #define SXR_WRITE_SYNC 1024
 
 /**
+ * Write flag: generates the mip or rip levels of each part from its full resolution, in the place
+ * of any that it had. Each pixel is the mean over the area that it covers, by solid angle if the
+ * attribute envmap says latitude-longitude; a uint channel takes the nearest sample. sxr_save and
+ * the save of a new image do this without the flag.
+ */
+#define SXR_WRITE_LEVELS 2048
+
+/**
  * Color flag: takes a spectrum as linear from its first band center to its last, not as constant
  * over each band's gate.
  */
@@ -600,7 +608,7 @@ typedef struct sxr_convert_options {
      */
     const struct sxr_write_options *write;
     /**
-     * Stores the pixels in tiles of this width. Levels are kept.
+     * Stores the pixels in tiles of this width. Levels stay.
      */
     size_t tile_width;
     /**
@@ -615,6 +623,15 @@ typedef struct sxr_convert_options {
      * The length of `wavelengths`.
      */
     size_t wavelength_count;
+    /**
+     * Generates these levels from the full resolution; SXR_LEVELS_ONE drops the smaller ones. Scan
+     * lines that get levels become tiles of 64 x 64. Default: the levels stay as they are.
+     */
+    sxr_levels levels;
+    /**
+     * Must be zero.
+     */
+    uint32_t reserved;
 } sxr_convert_options;
 
 /**
@@ -1391,7 +1408,7 @@ sxr_status sxr_save_spectra(const char *path,
  *
  * The buffers hold each channel of the header once. Two things may be left out: a layer's R, G
  * and B, which are then generated (and which the header need not list); and some of a layer's
- * pairs, which are then zero.
+ * pairs, which are then zero. Mip or rip levels are generated.
  * Errors: SXR_ERROR_IO, _OVERFLOW, _NOT_FOUND, _UNSUPPORTED, _CANCELLED.
  */
 SXR_API
@@ -1506,7 +1523,7 @@ sxr_status sxr_header_tiles(const struct sxr_header *header,
                             sxr_levels *levels);
 
 /**
- * Chooses tiles, or scan lines with 0 x 0. Levels are not generated: write each with sxr_writer_write.
+ * Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_LEVELS.
  */
 SXR_API
 sxr_status sxr_header_set_tiles(struct sxr_header *header,
@@ -1867,7 +1884,8 @@ sxr_status sxr_image_read(const struct sxr_reader *reader,
                           struct sxr_image **image);
 
 /**
- * Saves an image, and replaces `path` atomically. Errors: as sxr_save.
+ * Saves an image, and replaces `path` atomically. The mip or rip levels of a new image are
+ * generated. Errors: as sxr_save.
  */
 SXR_API
 sxr_status sxr_image_save(const struct sxr_image *image,
@@ -1925,7 +1943,8 @@ sxr_status sxr_image_samples(const struct sxr_image *image,
 
 /**
  * As sxr_image_samples, for changing them. Once S0, T or re-radiation is taken this way, a save
- * generates the layer's preview anew. Smaller levels stay as they are.
+ * generates the layer's preview anew. Smaller levels from a file stay as they are, and a save warns
+ * of that unless SXR_WRITE_LEVELS has it generate them anew.
  */
 SXR_API
 sxr_status sxr_image_edit_samples(struct sxr_image *image,
@@ -2051,6 +2070,9 @@ sxr_status sxr_writer_open_stream(struct sxr_stream *stream,
  * Memory stays at a few chunks per thread when rows come in the file's line order, or tiles come
  * whole in any order. Any other rectangles are fine too, and wait in memory for their neighbors.
  *
+ * With SXR_WRITE_LEVELS, write the full resolution alone. Its rows then wait in memory, as floats,
+ * until all that come before them in the line order are written. Without it, write every level.
+ *
  * A call that is refused for its region or its buffers' descriptions changes nothing. One that
  * fails on a value, on the disk or by cancellation fails the file, and every later call says so.
  * Errors: as sxr_save.
@@ -2127,7 +2149,8 @@ sxr_status sxr_convert_stream(const struct sxr_reader *reader,
 /**
  * Checks a file. The report gets an SXR_VIOLATION for each broken rule of the layout, and an
  * SXR_NOTE for samples that are not finite, Stokes vectors polarized beyond 100%, matrix rows that
- * sum above 1, and a preview that disagrees with its spectra. SXR_READ_HEADER_ONLY skips the samples.
+ * sum above 1, a preview that disagrees with its spectra, and smaller levels that disagree with the
+ * full resolution. SXR_READ_HEADER_ONLY skips the samples.
  * Errors: SXR_ERROR_LAYOUT if any rule is broken; those of sxr_reader_open and sxr_reader_read.
  */
 SXR_API sxr_status sxr_validate(const char *path, const struct sxr_read_options *options);

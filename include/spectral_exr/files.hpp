@@ -10,13 +10,15 @@ SXR_BEGIN_NAMESPACE
 struct ConvertOptions {
     WriteOptions write = {};
     LineOrder line_order = LineOrder::automatic;
-    Size tiles = {};         ///< Stores the pixels in tiles of this size. Levels are kept.
+    Size tiles = {};         ///< Stores the pixels in tiles of this size. Levels stay.
     bool scan_lines = false; ///< Stores tiled parts as scan lines.
     bool conform = false;    ///< Applies Header::conform to each part.
     /// Resamples every layer onto these bands.
     std::vector<double> wavelengths = {};
     /// Converts polarized parts to this handedness.
     std::optional<Handedness> handedness = {};
+    /// Generates these levels; Levels::one drops the smaller ones. Scan lines that get levels become 64 x 64 tiles.
+    std::optional<Levels> levels = {};
 };
 
 namespace detail {
@@ -35,6 +37,7 @@ Result<void> convert(Convert rewrite, const Reader &reader, Target target, const
     c.tile_height = options.tiles.height;
     c.wavelengths = options.wavelengths.empty() ? nullptr : options.wavelengths.data();
     c.wavelength_count = options.wavelengths.size();
+    c.levels = options.levels ? to_c(*options.levels) : SXR_DEFAULT;
     return result(call.finish(link.finish(reader.link().finish(rewrite(reader.get(), target, &c)))));
 }
 

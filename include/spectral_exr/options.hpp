@@ -50,6 +50,9 @@ struct WriteOptions {
     bool preview_linear = false;                      ///< Takes spectra as linear between band centers.
     bool preview_unnormalized = false;                ///< Does not scale so that T = 1 gives Y = 1.
     bool preview_clamp_negative = false;
+    /// Generates mip or rip levels from the full resolution, which is then all that a Writer takes.
+    /// save() and the save of a new Image do so anyway.
+    bool generate_levels = false;
 };
 
 namespace detail {
@@ -77,7 +80,8 @@ inline sxr_write_options to_c(const WriteOptions &options) {
     c.flags = flag(options.clamp, SXR_WRITE_CLAMP) | flag(options.sparse, SXR_WRITE_SPARSE) |
               flag(options.sync, SXR_WRITE_SYNC) | flag(options.preview_linear, SXR_COLOR_LINEAR) |
               flag(options.preview_unnormalized, SXR_COLOR_UNNORMALIZED) |
-              flag(options.preview_clamp_negative, SXR_COLOR_CLAMP_NEGATIVE);
+              flag(options.preview_clamp_negative, SXR_COLOR_CLAMP_NEGATIVE) |
+              flag(options.generate_levels, SXR_WRITE_LEVELS);
     c.compression = to_c(options.compression);
     c.sample_type = to_c(options.sample_type);
     c.preview = to_c(options.preview);

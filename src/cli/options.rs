@@ -4,6 +4,7 @@ use super::picture::{Format, Output};
 use super::terminal::Terminal;
 use crate::base::{About, Limits, Result};
 use crate::container::codec::Effort;
+use crate::image::LayerReader;
 use crate::io::{Preview, Reader, WriteOptions};
 use crate::layout::Layer;
 use crate::meta::{Compression, SampleType};
@@ -92,6 +93,40 @@ impl Selection {
     pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<(usize, &'a Layer)> {
         let part = self.part.map_or_else(|| reader.find_part(self.layer.as_deref()), Ok)?;
         Ok((part, reader.header(part)?.layer(self.layer.as_deref()).about(reader.name())?))
+    }
+}
+
+/// Which level of which layer is meant.
+#[derive(Args)]
+pub(super) struct LevelSelection {
+    #[command(flatten)]
+    selection: Selection,
+    /// The mip or rip level, which is how often the sides are halved; pixels count in that level
+    #[arg(long, value_name = "N|ACROSS,DOWN", default_value = "0", value_parser = parse_level)]
+    level: [usize; 2],
+}
+
+/// The numbers between the `separator`s; none if any is not a whole number.
+pub(super) fn whole_numbers(text: &str, separator: char) -> Vec<usize> {
+    text.split(separator).map(|word| word.trim().parse().ok()).collect::<Option<_>>().unwrap_or_default()
+}
+
+fn parse_level(text: &str) -> std::result::Result<[usize; 2], &'static str> {
+    match whole_numbers(text, ',')[..] {
+        [both] => Ok([both; 2]),
+        [across, down] => Ok([across, down]),
+        _ => Err("expected N or ACROSS,DOWN in whole numbers"),
+    }
+}
+
+impl LevelSelection {
+    pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<LayerReader<'a>> {
+        let (part, layer) = self.selection.find(reader)?;
+        let spectra = LayerReader::new(reader, part, layer)?;
+        // The rip levels of the shorter side end sooner. It then stays at one pixel, as in a mip level.
+        let (last, [across, down]) = (spectra.header.part.levels().pop().unwrap_or_default(), self.level);
+        let is_mip_like = across == down && across <= last[0].max(last[1]);
+        spectra.at_level(if is_mip_like { last.map(|most| most.min(across)) } else { self.level })
     }
 }
 

@@ -63,7 +63,7 @@ impl Importer {
         let writer = Writer::with_modes(target, &[plan], options)?;
         // The writer tells the progress.
         let (header, context) = (Arc::clone(&self.header), self.options.read.context().without_progress());
-        for level in header.part.levels() {
+        for level in writer.levels_to_write(0) {
             let strips = Strips::new(&Region::whole(0, level), &[writer.file_header(0)], &context)?;
             strips.for_each_frame(&header, &mut |strip, frame| {
                 self.fill(strip, frame)?;
@@ -93,7 +93,7 @@ impl Importer {
         let context = self.options.read.context();
         context.limits.check_decoded_bytes(part.pixel_count().saturating_mul(Frame::pixel_bytes(&header)))?;
         let (mut image, mut done) = (Image::new(&self.header)?, 0);
-        for (frame, level) in image.frames_mut(0)?.iter_mut().zip(part.levels()) {
+        for (frame, level) in image.levels_to_fill()?.iter_mut().zip(part.levels()) {
             let share = (frame.width() * frame.height()) as u64;
             let (region, rect) =
                 (Region::whole(0, level), Rect { x: 0, y: 0, width: frame.width(), height: frame.height() });

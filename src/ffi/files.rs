@@ -1,7 +1,7 @@
 //! Work on whole files: converting and validating.
 
 use super::arguments::{self, Growable, array, flags, growable, handle};
-use super::constants::{Constant, sxr_line_order};
+use super::constants::{Constant, sxr_levels, sxr_line_order};
 use super::options::{read_options, sxr_read_options, sxr_write_options, write_options};
 use super::reader::sxr_reader;
 use super::status::{guard, sxr_status};
@@ -33,7 +33,7 @@ pub struct sxr_convert_options {
     pub line_order: sxr_line_order,
     /// The codec, the sample type, the preview, threads, report and progress.
     pub write: *const sxr_write_options,
-    /// Stores the pixels in tiles of this width. Levels are kept.
+    /// Stores the pixels in tiles of this width. Levels stay.
     pub tile_width: usize,
     /// The height of those tiles. Default: their width.
     pub tile_height: usize,
@@ -41,6 +41,11 @@ pub struct sxr_convert_options {
     pub wavelengths: *const f64,
     /// The length of `wavelengths`.
     pub wavelength_count: usize,
+    /// Generates these levels from the full resolution; SXR_LEVELS_ONE drops the smaller ones. Scan
+    /// lines that get levels become tiles of 64 x 64. Default: the levels stay as they are.
+    pub levels: sxr_levels,
+    /// Must be zero.
+    pub reserved: u32,
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
@@ -71,7 +76,12 @@ unsafe fn convert_options(options: *const sxr_convert_options) -> Result<Convert
         (false, width, height) => Tiling::Tiles(width, height),
     };
     let (write, line_order) = (write_options(given.write)?, Constant::optional(given.line_order)?);
-    Ok(ConvertOptions { write, tiling, line_order, conform: has(SXR_CONVERT_CONFORM), wavelengths, handedness })
+    if given.reserved != 0 {
+        bail!(Argument, "the field `reserved` must be zero");
+    }
+    let (levels, round_up) = Option::unzip(Constant::optional(given.levels)?);
+    let (conform, round_up) = (has(SXR_CONVERT_CONFORM), round_up.unwrap_or(false));
+    Ok(ConvertOptions { write, tiling, line_order, conform, wavelengths, handedness, levels, round_up })
 }
 
 /// Rewrites a file a strip at a time, and keeps all that no option changes. `path` is replaced
@@ -110,7 +120,8 @@ unsafe fn validate_from(origin: Origin, options: *const sxr_read_options) -> Res
 
 /// Checks a file. The report gets an SXR_VIOLATION for each broken rule of the layout, and an
 /// SXR_NOTE for samples that are not finite, Stokes vectors polarized beyond 100%, matrix rows that
-/// sum above 1, and a preview that disagrees with its spectra. SXR_READ_HEADER_ONLY skips the samples.
+/// sum above 1, a preview that disagrees with its spectra, and smaller levels that disagree with the
+/// full resolution. SXR_READ_HEADER_ONLY skips the samples.
 /// Errors: SXR_ERROR_LAYOUT if any rule is broken; those of sxr_reader_open and sxr_reader_read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_validate(path: *const c_char, options: *const sxr_read_options) -> sxr_status {

@@ -147,7 +147,7 @@ pub unsafe extern "C" fn sxr_header_tiles(
     })
 }
 
-/// Chooses tiles, or scan lines with 0 x 0. Levels are not generated: write each with sxr_writer_write.
+/// Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_LEVELS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_set_tiles(
     header: *mut sxr_header,

@@ -48,7 +48,8 @@ pub unsafe extern "C" fn sxr_image_read(
     guard(|| create(image, "image", || Image::read(handle(reader, "reader")?, &read_options(options)?)))
 }
 
-/// Saves an image, and replaces `path` atomically. Errors: as sxr_save.
+/// Saves an image, and replaces `path` atomically. The mip or rip levels of a new image are
+/// generated. Errors: as sxr_save.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_image_save(
     image: *const sxr_image,
@@ -131,7 +132,8 @@ pub unsafe extern "C" fn sxr_image_samples(
 }
 
 /// As sxr_image_samples, for changing them. Once S0, T or re-radiation is taken this way, a save
-/// generates the layer's preview anew. Smaller levels stay as they are.
+/// generates the layer's preview anew. Smaller levels from a file stay as they are, and a save warns
+/// of that unless SXR_WRITE_LEVELS has it generate them anew.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_image_edit_samples(
     image: *mut sxr_image,

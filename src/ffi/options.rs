@@ -32,6 +32,11 @@ pub const SXR_WRITE_CLAMP: u32 = 0x100;
 pub const SXR_WRITE_SPARSE: u32 = 0x200;
 /// Write flag: waits for the file to reach the disk before it replaces its target.
 pub const SXR_WRITE_SYNC: u32 = 0x400;
+/// Write flag: generates the mip or rip levels of each part from its full resolution, in the place
+/// of any that it had. Each pixel is the mean over the area that it covers, by solid angle if the
+/// attribute envmap says latitude-longitude; a uint channel takes the nearest sample. sxr_save and
+/// the save of a new image do this without the flag.
+pub const SXR_WRITE_LEVELS: u32 = 0x800;
 
 /// Color flag: takes a spectrum as linear from its first band center to its last, not as constant
 /// over each band's gate.
@@ -180,7 +185,7 @@ pub(super) unsafe fn read_options(options: *const sxr_read_options) -> Result<Re
 pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<WriteOptions> {
     let given = growable(options)?;
     let previews = SXR_COLOR_LINEAR | SXR_COLOR_UNNORMALIZED | SXR_COLOR_CLAMP_NEGATIVE;
-    let has = flags(given.flags, SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | previews)?;
+    let has = flags(given.flags, SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | SXR_WRITE_LEVELS | previews)?;
     Ok(WriteOptions {
         threads: given.threads as usize,
         report: report(given.report)?,
@@ -192,6 +197,7 @@ pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<
         mantissa_bits: u32::try_from(given.mantissa_bits).unwrap_or(u32::MAX),
         sparse: has(SXR_WRITE_SPARSE),
         sync: has(SXR_WRITE_SYNC),
+        generate_levels: has(SXR_WRITE_LEVELS),
         preview: Constant::from_c(given.preview)?,
         preview_linear: has(SXR_COLOR_LINEAR),
         preview_unnormalized: has(SXR_COLOR_UNNORMALIZED),

@@ -51,7 +51,7 @@ unsafe fn save_to(
 ///
 /// The buffers hold each channel of the header once. Two things may be left out: a layer's R, G
 /// and B, which are then generated (and which the header need not list); and some of a layer's
-/// pairs, which are then zero.
+/// pairs, which are then zero. Mip or rip levels are generated.
 /// Errors: SXR_ERROR_IO, _OVERFLOW, _NOT_FOUND, _UNSUPPORTED, _CANCELLED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_save(

@@ -7,6 +7,7 @@ use crate::base::{About, Context, Limits, Report, Result, alloc};
 use crate::io::{Buffer, ReadScratch, Reader, Region, Slot, Writer};
 use crate::layout::{Component, Header, key};
 use crate::meta::SampleType;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -22,6 +23,15 @@ pub(crate) struct Frame {
     /// By channel index, `[y][x]`: the bits of floats, or integers for a uint channel. They are the
     /// plain channels, and an exact copy of each uint band for as long as that band is unchanged.
     planes: BTreeMap<usize, Vec<u32>>,
+}
+
+/// Names one of the arrays of a frame, for work that treats them all alike. Each is `[y][x][slot]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Array {
+    /// A component of the layer with this index.
+    Spectra(usize, Component),
+    /// The plane of the channel with this index.
+    Plane(usize),
 }
 
 impl Frame {
@@ -54,6 +64,20 @@ impl Frame {
             // The old samples are freed before the new ones are allocated.
             *self = Self::empty(Arc::clone(&self.header));
             *self = Self::new(Arc::clone(&self.header), width, height, limits)?;
+        }
+        Ok(())
+    }
+
+    /// As [`Self::reshape`], for a frame whose samples are to be made from those of `source`, which has the same
+    /// header. It gets the same arrays, and its preview counts as current if that of `source` does.
+    pub(crate) fn reshape_like(&mut self, source: &Self, size: [usize; 2], limits: &Limits) -> Result<()> {
+        self.reshape(size, limits)?;
+        self.edits.clone_from(&source.edits);
+        self.planes.retain(|index, _| source.planes.contains_key(index));
+        for &index in source.planes.keys() {
+            if let Entry::Vacant(entry) = self.planes.entry(index) {
+                entry.insert(zeroed(size[0] * size[1])?);
+            }
         }
         Ok(())
     }
@@ -173,6 +197,33 @@ impl Frame {
     /// Every plane in the order of the channels, for a frame without layers.
     pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut [u32]> {
         self.planes.values_mut().map(Vec::as_mut_slice)
+    }
+
+    /// Every array that the frame has.
+    pub(crate) fn arrays(&self) -> Vec<Array> {
+        let layers = self.header.layers().iter().enumerate();
+        let spectra = layers.flat_map(|(index, layer)| layer.components().map(move |one| Array::Spectra(index, one)));
+        spectra.chain(self.planes.keys().copied().map(Array::Plane)).collect()
+    }
+
+    /// Whether the floats of an array stand for the unsigned integers that have their bits.
+    pub(crate) fn holds_integers(&self, array: Array) -> bool {
+        matches!(array, Array::Plane(index) if self.header.channels()[index].sample_type == SampleType::Uint)
+    }
+
+    pub(crate) fn array(&self, array: Array) -> &[f32] {
+        match array {
+            Array::Spectra(layer, component) => self.samples(layer, component),
+            Array::Plane(index) => bytemuck::cast_slice(self.plane(index).unwrap_or_default()),
+        }
+    }
+
+    /// As [`Self::array`]. This outdates no preview, so the caller must change every array alike.
+    pub(crate) fn array_mut(&mut self, array: Array) -> &mut [f32] {
+        match array {
+            Array::Spectra(layer, component) => self.blocks[layer].samples_mut(component),
+            Array::Plane(index) => self.planes.get_mut(&index).map_or(&mut [], |plane| bytemuck::cast_slice_mut(plane)),
+        }
     }
 
     /// Moves into this frame whatever `old`, a frame of the same size, holds that means the same

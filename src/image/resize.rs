@@ -1,13 +1,14 @@
-//! Smaller versions of images in memory.
+//! Smaller versions of blocks, and of files a strip at a time.
 
-use super::{BlockSlots, LayerBlock};
+use super::{BlockSlots, Frame, LayerBlock, Strip};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Result};
+use crate::base::{Context, Result, bail};
 pub(crate) use crate::io::resize::Projection;
 use crate::io::resize::{Filter, Resizer, RowSums};
-use crate::layout::Component;
-use std::sync::Mutex;
+use crate::layout::{Component, Header};
+use crate::meta::Rect;
+use std::sync::{Arc, Mutex};
 
 /// A block of the size `to`, made from `block`, which has `slots` and the size `from`. No side may grow.
 ///
@@ -61,6 +62,89 @@ fn resize_samples(
         let mut covered = resizer.covered_by(wanted.clone());
         covered.try_for_each(|y| resizer.add_row(y, &old[y * old_length..][..old_length], sums, &mut store))
     })
+}
+
+/// Makes smaller versions of all channels of a level from its strips. It holds a few rows, whatever the height.
+pub(crate) struct StripResizer {
+    means: Resizer,
+    nearest: Resizer,
+    is_bottom_up: bool,
+    widths: Vec<usize>,
+    /// One for each of a frame's arrays.
+    sums: Vec<RowSums>,
+    /// For each size, the rows that the last strip finished.
+    frames: Vec<Frame>,
+}
+
+impl StripResizer {
+    /// Makes each of `sizes` from the full resolution of `header`, whose strips will come in the order given.
+    ///
+    /// The samples are as [`resize_block`] makes them, but an integer channel takes the nearest one.
+    pub(crate) fn new(header: &Header, sizes: &[[usize; 2]], is_bottom_up: bool) -> Result<Self> {
+        if let Some(channel) = header.channels().iter().find(|channel| channel.is_subsampled()) {
+            bail!(Unsupported, "channel {} is subsampled, and cannot be resized", channel.name);
+        }
+        let (from, projection) = (header.part.level_size([0, 0]), Projection::of(&header.part));
+        let resizer = |filter| Resizer::new(from, sizes, projection, filter, is_bottom_up);
+        let header = Arc::new(header.clone());
+        Ok(Self {
+            means: resizer(Filter::Mean)?,
+            nearest: resizer(Filter::Nearest)?,
+            is_bottom_up,
+            widths: sizes.iter().map(|size| size[0]).collect(),
+            sums: Vec::new(),
+            frames: sizes.iter().map(|_| Frame::empty(Arc::clone(&header))).collect(),
+        })
+    }
+
+    /// Adds the next strip, which `frame` holds. For each size that it finishes rows of, `visit` gets the index of
+    /// that size, where the rows are, and their samples.
+    pub(crate) fn add(
+        &mut self,
+        strip: &Strip<'_>,
+        frame: &Frame,
+        visit: &mut dyn FnMut(usize, Rect, &mut Frame) -> Result<()>,
+    ) -> Result<()> {
+        let mut rects = Vec::new();
+        for (size, (resized, &width)) in self.frames.iter_mut().zip(&self.widths).enumerate() {
+            let rows = self.means.finished_by(size, strip.rect.y..strip.rect.bottom());
+            resized.reshape_like(frame, [width, rows.len()], &strip.context.limits)?;
+            rects.push(Rect { x: 0, y: rows.start, width, height: rows.len() });
+        }
+        let arrays = frame.arrays();
+        self.sums.resize_with(arrays.len(), RowSums::default);
+        for (&array, sums) in arrays.iter().zip(&mut self.sums) {
+            let resizer = if frame.holds_integers(array) { &self.nearest } else { &self.means };
+            let length = frame.array(array).len() / frame.height();
+            for nth in 0..frame.height() {
+                let y = if self.is_bottom_up { frame.height() - 1 - nth } else { nth };
+                let row = &frame.array(array)[y * length..][..length];
+                resizer.add_row(strip.rect.y + y, row, sums, &mut |size, y, row| {
+                    self.frames[size].array_mut(array)[(y - rects[size].y) * row.len()..][..row.len()]
+                        .copy_from_slice(row);
+                })?;
+            }
+        }
+        let finished = rects.into_iter().zip(&mut self.frames).enumerate();
+        finished.filter(|(_, (rect, _))| rect.height > 0).try_for_each(|(size, (rect, frame))| visit(size, rect, frame))
+    }
+}
+
+impl Header {
+    /// Gives the data window another size, as when its pixels are resized. The display window is scaled alike, and
+    /// the data window keeps its place in it to the nearest pixel.
+    #[cfg(feature = "cli")]
+    pub(crate) fn scale_windows(&mut self, size: [usize; 2]) -> Result<()> {
+        let (data, display) = (self.data_window(), self.display_window());
+        let factors = [size[0] as f64 / data.width as f64, size[1] as f64 / data.height as f64];
+        let place = |at: i32, axis: usize| (f64::from(at) * factors[axis]).round() as i32;
+        let side = |side: usize, axis: usize| ((side as f64 * factors[axis]).round() as usize).max(1);
+        let scaled = |old: crate::meta::Window| {
+            crate::meta::Window::new(place(old.x, 0), place(old.y, 1), side(old.width, 0), side(old.height, 1))
+        };
+        self.set_data_window(scaled(data)?)?;
+        self.set_display_window(scaled(display)?)
+    }
 }
 
 #[cfg(test)]

@@ -7,6 +7,17 @@ use crate::layout::{Component, Header};
 use crate::meta::{Rect, SampleType};
 use std::sync::Arc;
 
+/// What the frames of a part's smaller levels hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SmallerLevels {
+    /// Zeros, since the image is new. A save generates them.
+    Unset,
+    /// What a file had.
+    Stored,
+    /// What a file had, but the full resolution has been edited since.
+    Stale,
+}
+
 struct Part {
     header: Arc<Header>,
     /// One frame for each level, or the reason why the part cannot be decoded.
@@ -15,6 +26,7 @@ struct Part {
     /// Any change to the frames drops them.
     chunks: Option<Vec<Vec<u8>>>,
     mode: Mode,
+    levels: SmallerLevels,
 }
 
 impl Part {
@@ -61,7 +73,7 @@ impl Image {
         header.check_writable()?;
         let header = Arc::new(header.clone());
         let frames = Ok(blank_frames(&header, &unlimited())?);
-        Ok(Self { parts: vec![Part { header, frames, chunks: None, mode: Mode::New }] })
+        Ok(Self { parts: vec![Part { header, frames, chunks: None, mode: Mode::New, levels: SmallerLevels::Unset }] })
     }
 
     /// Opens a file and reads all of it.
@@ -84,7 +96,13 @@ impl Image {
             let header = Arc::new(header.clone());
             if let Err(reason) = reader.check_decodable(part) {
                 let chunks = Some(stored_chunks(reader, part, &mut held)?);
-                parts.push(Part { header, frames: Err(reason), chunks, mode: Mode::Copy });
+                parts.push(Part {
+                    header,
+                    frames: Err(reason),
+                    chunks,
+                    mode: Mode::Copy,
+                    levels: SmallerLevels::Stored,
+                });
                 continue;
             }
             reader.check_plausible(part)?;
@@ -96,15 +114,25 @@ impl Image {
             }
             let keeps_chunks = reader.has_lossy_chunks(part);
             let chunks = keeps_chunks.then(|| stored_chunks(reader, part, &mut held)).transpose()?;
-            parts.push(Part { header, frames: Ok(frames), chunks, mode: Mode::Rewrite });
+            parts.push(Part { header, frames: Ok(frames), chunks, mode: Mode::Rewrite, levels: SmallerLevels::Stored });
         }
         Ok(Self { parts })
     }
 
     /// Writes the image. A stored preview is kept unless its spectra or the color pipeline changed.
+    ///
+    /// The mip or rip levels of a new image are generated. Those from a file are kept, with a warning after an
+    /// edit, unless [`WriteOptions::generate_levels`] is set.
     pub fn save(&self, target: impl Into<Target>, options: &WriteOptions) -> Result<()> {
+        let is_new = self.parts.iter().any(|part| part.levels == SmallerLevels::Unset);
+        let options = &WriteOptions { generate_levels: options.generate_levels || is_new, ..options.clone() };
         let mut plans = Vec::new();
         for part in &self.parts {
+            if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.generate_levels {
+                let what = "the full resolution was edited, but the smaller levels were saved as they were; \
+                            the levels option generates them anew";
+                options.report.warn("", what);
+            }
             if let Err(reason) = &part.frames
                 && options.changes(&part.header)
             {
@@ -121,7 +149,7 @@ impl Image {
             if let Some(chunks) = part.chunks_for(options) {
                 writer.chunk_order(index).try_for_each(|chunk| writer.copy_chunk(index, chunk, &chunks[chunk]))?;
             } else {
-                let mut levels = self.frames(index)?.iter().zip(header.part.levels());
+                let mut levels = self.frames(index)?.iter().zip(writer.levels_to_write(index));
                 levels.try_for_each(|(frame, level)| frame.write(&writer, header, &Region::whole(index, level)))?;
             }
         }
@@ -212,6 +240,9 @@ impl Image {
     pub(crate) fn frame_of(&self, region: &Region) -> Result<(&Frame, Rect)> {
         let part = &self.header(region.part)?.part;
         let rect = region.rect(part)?;
+        if region.level != [0, 0] && self.parts[region.part].levels == SmallerLevels::Unset {
+            bail!(NotFound, "a new image has no smaller levels until it is saved, which generates them");
+        }
         let mut levels = self.frames(region.part)?.iter().zip(part.levels());
         let found = levels.find(|(_, level)| *level == region.level);
         Ok((found.ok_or_else(|| error!(NotFound, "there is no level {:?}", region.level))?.0, rect))
@@ -223,6 +254,21 @@ impl Image {
         let frames = frames.as_mut().map_err(|reason| reason.clone())?;
         *chunks = None;
         Ok(frames)
+    }
+
+    /// The frames of a new image's one part, for a caller that fills every level.
+    pub(crate) fn levels_to_fill(&mut self) -> Result<&mut [Frame]> {
+        self.parts[0].levels = SmallerLevels::Stored;
+        self.frames_mut(0)
+    }
+
+    /// The full resolution of a part, for a change that leaves its smaller levels behind.
+    fn frame_to_edit(&mut self, part: usize) -> Result<&mut Frame> {
+        self.frames(part)?;
+        if self.parts[part].levels == SmallerLevels::Stored {
+            self.parts[part].levels = SmallerLevels::Stale;
+        }
+        Ok(&mut self.frames_mut(part)?[0])
     }
 
     pub(super) fn layer_index(&self, part: usize, layer: Option<&str>, component: Component) -> Result<usize> {
@@ -239,7 +285,7 @@ impl Image {
     /// As [`Self::samples`]. Taking S0, T or re-radiation this way outdates the layer's stored preview.
     pub fn samples_mut(&mut self, part: usize, layer: Option<&str>, component: Component) -> Result<&mut [f32]> {
         let layer = self.layer_index(part, layer, component)?;
-        Ok(self.frames_mut(part)?[0].samples_mut(layer, component))
+        Ok(self.frame_to_edit(part)?.samples_mut(layer, component))
     }
 
     /// The index of a plain channel whose samples are in memory as `T`.
@@ -268,7 +314,7 @@ impl Image {
     /// As [`Self::channel`]. Taking R, G or B this way makes that preview the caller's, and it is saved as it is.
     pub fn channel_mut<T: Plain>(&mut self, part: usize, name: &str) -> Result<&mut [T]> {
         let index = self.plane_index::<T>(part, name)?;
-        let plane = self.frames_mut(part)?[0].plane_mut(index);
+        let plane = self.frame_to_edit(part)?.plane_mut(index);
         plane.map(bytemuck::cast_slice_mut).ok_or_else(|| error!(Internal, "channel {name} has no plane"))
     }
 }

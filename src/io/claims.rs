@@ -91,7 +91,10 @@ impl Claims {
             .get(&first)
             .and_then(|coverage| coverage.is_claimed.iter().position(|&claimed| !claimed))
             .unwrap_or(0);
-        let level = if level == [0, 0] { String::new() } else { format!(" of level {level:?}") };
+        let level = match level {
+            [0, 0] => String::new(),
+            _ => format!(" of level {level:?}; write every level, or have them generated with the levels option"),
+        };
         bail!(
             Argument,
             "{count} pixels are missing, the first at ({}, {}){level}",
@@ -150,6 +153,6 @@ mod tests {
         claims.claim(&grid, 1, rect(0, 0, 6, 3)).unwrap();
         assert_eq!(message(&claims), "9 pixels are missing, the first at (4, 3)");
         claims.claim(&grid, 1, rect(0, 3, 6, 1)).unwrap();
-        assert_eq!(message(&claims), "7 pixels are missing, the first at (0, 0) of level [1, 1]");
+        assert!(message(&claims).starts_with("7 pixels are missing, the first at (0, 0) of level [1, 1];"));
     }
 }

@@ -6,6 +6,7 @@ mod buffer;
 mod claims;
 mod compatibility;
 mod gather;
+mod levels;
 mod options;
 mod place;
 mod plan;
@@ -13,7 +14,6 @@ mod plan;
 mod plan_tests;
 mod preview_space;
 mod reader;
-#[allow(dead_code)]
 pub(crate) mod resize;
 mod save;
 mod scatter;

@@ -83,6 +83,9 @@ pub struct WriteOptions {
     pub preview_unnormalized: bool,
     /// A generated preview has zero for negative values.
     pub preview_clamp_negative: bool,
+    /// Generates the mip or rip levels of each part from its full resolution, in the place of any that it had. A
+    /// [`Writer`](super::Writer) then takes the full resolution alone.
+    pub generate_levels: bool,
 }
 
 impl WriteOptions {
@@ -99,6 +102,7 @@ impl WriteOptions {
             header.color_channels().into_iter().any(|index| header.channels()[index].sample_type != wanted)
         });
         self.compression.is_some_and(|compression| compression != header.compression())
+            || (self.generate_levels && header.part.levels().len() > 1)
             || ((changes_type || changes_preview || self.mantissa_bits > 0) && !header.layers().is_empty())
     }
 

@@ -5,9 +5,9 @@ use crate::base::{Result, bail};
 use crate::layout::{Bands, Header, Kind};
 use crate::pixels::Samples;
 
-/// Writes a file of one part from `buffers`, which hold all of its pixels.
+/// Writes a file of one part from `buffers`, which hold all of its pixels. Mip or rip levels are generated.
 pub fn save(target: impl Into<Target>, header: &Header, buffers: &[Buffer<'_>], options: &WriteOptions) -> Result<()> {
-    let writer = Writer::create(target, &[header], options)?;
+    let writer = Writer::create(target, &[header], &WriteOptions { generate_levels: true, ..options.clone() })?;
     writer.write(&Region::default(), buffers)?;
     writer.finish()
 }

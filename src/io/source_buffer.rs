@@ -3,7 +3,7 @@
 use super::plan::PartPlan;
 use super::{Buffer, Preview, Slot, WriteOptions};
 use crate::base::{About, Result, bail};
-use crate::layout::{Component, Pair};
+use crate::layout::{Component, Header, Pair};
 use crate::meta::Rect;
 use crate::pixels::arithmetic::divide;
 use crate::pixels::{GROUP, MemoryType, SPAN, Span, View};
@@ -19,14 +19,20 @@ pub(super) struct SourceBuffer<'a> {
 
 impl<'a> SourceBuffer<'a> {
     pub(super) fn new(plan: &PartPlan, region: Rect, buffer: &'a Buffer<'_>, options: &WriteOptions) -> Result<Self> {
-        let mut slots = buffer.slots(&plan.given)?;
-        for slot in &mut slots {
+        let mut source = Self::under(&plan.given, region, buffer)?;
+        for slot in &mut source.slots {
             if let Slot::Channel(given) = *slot {
                 let is_wanted =
                     |&index: &usize| !(options.preview == Preview::Generate && plan.storage[index].is_preview);
                 *slot = plan.to_file[given].filter(is_wanted).map_or(Slot::Unused, Slot::Channel);
             }
         }
+        Ok(source)
+    }
+
+    /// As [`Self::new`], but with the slots numbered as the channels of the caller's `header` are.
+    pub(super) fn under(header: &Header, region: Rect, buffer: &'a Buffer<'_>) -> Result<Self> {
+        let slots = buffer.slots(header)?;
         let view = View::new(&buffer.samples, [region.width, region.height, slots.len()])?;
         let weights = buffer.weights.as_ref().map(|weights| match weights.slots.unwrap_or(1) {
             count if count == 1 || count == slots.len() => View::new(weights, [region.width, region.height, count]),

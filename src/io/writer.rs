@@ -2,6 +2,7 @@
 
 use super::claims::{Claims, Unfinished};
 use super::gather::{self, Gather};
+use super::levels::LevelGenerator;
 use super::plan::{Mode, PartPlan};
 use super::tally::Tally;
 use super::{Buffer, Reader, Region, Target, WriteOptions, check_part};
@@ -35,6 +36,8 @@ pub struct Writer {
     name: String,
     options: WriteOptions,
     parts: Vec<(PartPlan, Mutex<Claims>)>,
+    /// For each part whose smaller levels are generated.
+    generators: Vec<Option<LevelGenerator>>,
     output: Mutex<Output>,
     /// Set when a call fails after it has taken pixels, which can then never be written.
     failure: OnceLock<Error>,
@@ -54,9 +57,11 @@ impl Writer {
 
     pub(crate) fn with_modes(target: Target, headers: &[(&Header, Mode)], options: &WriteOptions) -> Result<Self> {
         alloc::probe(0).about(&target)?;
-        let mut parts = Vec::new();
+        let (mut parts, mut generators) = (Vec::new(), Vec::new());
         for plan in PartPlan::for_file(headers, options).about(&target)? {
             let claims = Claims::new(&plan.grid).about(&target)?;
+            let generates = options.generate_levels && plan.mode != Mode::Copy;
+            generators.push(if generates { LevelGenerator::new(&plan.given).about(&target)? } else { None });
             parts.push((plan, Mutex::new(claims)));
         }
         let stored = || parts.iter().map(|(plan, _)| &plan.file.part);
@@ -66,6 +71,7 @@ impl Writer {
             name: target.to_string(),
             options: options.clone(),
             parts,
+            generators,
             output: Mutex::new(output),
             failure: OnceLock::new(),
             tally: Tally::new(options.clamp),
@@ -80,7 +86,15 @@ impl Writer {
     /// A call that is refused for its arguments changes nothing. One that fails later, on a
     /// value, on the disk or by cancellation, fails the whole file.
     pub fn write(&self, region: &Region, buffers: &[Buffer<'_>]) -> Result<()> {
+        if region.level != [0, 0] && matches!(self.generators.get(region.part), Some(Some(_))) {
+            bail!(Argument, "{}: the smaller levels are generated, so write the full resolution alone", self.name);
+        }
         self.write_region(region, buffers).about(&self.name)
+    }
+
+    /// The levels of a part that are to be written, since they are not generated.
+    pub(crate) fn levels_to_write(&self, part: usize) -> Vec<[usize; 2]> {
+        if self.generators[part].is_some() { vec![[0, 0]] } else { self.file_header(part).part.levels() }
     }
 
     fn write_region(&self, region: &Region, buffers: &[Buffer<'_>]) -> Result<()> {
@@ -101,18 +115,30 @@ impl Writer {
                 unfinished.extend(claims.claim(&plan.grid, index, rect)?.map(|chunk| (index, chunk)));
             }
             drop(claims);
-            let context = self.context(rect);
-            let chunk_bytes = plan.layout.size(plan.grid.rect(touched.largest()));
-            let produce = |worker: &mut Worker, nth| {
-                let index = touched.get(nth);
-                match fill(plan, &gather, index, rect, unfinished.get(&index).map(|chunk| &**chunk), worker)? {
-                    true => self.compress(region.part, codec, index, worker).map(Some),
-                    false => Ok(None),
-                }
+            let write_chunks = |piece| {
+                let (context, touched) = (self.context(piece), plan.grid.touched(region.level, piece));
+                let chunk_bytes = plan.layout.size(plan.grid.rect(touched.largest()));
+                let produce = |worker: &mut Worker, nth| {
+                    let index = touched.get(nth);
+                    match fill(plan, &gather, index, rect, unfinished.get(&index).map(|chunk| &**chunk), worker)? {
+                        true => self.compress(region.part, codec, index, worker).map(Some),
+                        false => Ok(None),
+                    }
+                };
+                let consume =
+                    |chunk: Option<Chunk>| chunk.map_or(Ok(()), |chunk| lock(&self.output).add(chunk, &self.buffers));
+                Jobs::new(&context, touched.count(), chunk_bytes).run_ordered(&self.workers, produce, consume)
             };
-            let consume =
-                |chunk: Option<Chunk>| chunk.map_or(Ok(()), |chunk| lock(&self.output).add(chunk, &self.buffers));
-            Jobs::new(&context, touched.count(), chunk_bytes).run_ordered(&self.workers, produce, consume)
+            let Some(generator) = self.generators[region.part].as_ref().filter(|_| region.level == [0, 0]) else {
+                return write_chunks(rect);
+            };
+            let context = self.options.context().without_progress();
+            generator.pieces(rect).into_iter().try_for_each(|piece| {
+                write_chunks(piece)?;
+                generator.add(&plan.given, piece, rect, buffers, &context, &|rows, buffers| {
+                    self.write_region(&Region { part: region.part, ..*rows }, buffers)
+                })
+            })
         })
     }
 

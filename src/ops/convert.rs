@@ -17,7 +17,7 @@ pub enum Tiling {
     Keep,
     /// Into scan lines.
     ScanLines,
-    /// Into tiles of this width and height. Levels are kept.
+    /// Into tiles of this width and height. Levels stay.
     Tiles(usize, usize),
 }
 
@@ -37,6 +37,11 @@ pub struct ConvertOptions {
     pub wavelengths: Option<Bands>,
     /// Puts polarized layers in this handedness, which negates S3 if they had the other.
     pub handedness: Option<Handedness>,
+    /// Generates these levels from the full resolution, or drops all smaller ones. Scan lines that get levels become
+    /// tiles of 64 × 64.
+    pub levels: Option<Levels>,
+    /// Whether those levels round an odd side up.
+    pub round_up: bool,
 }
 
 /// What becomes of one part.
@@ -95,7 +100,7 @@ impl Rewrite {
             return writer.copy_part(part, reader, part);
         }
         let mut resampled = Frame::empty(Arc::clone(&self.header));
-        for level in self.header.part.levels() {
+        for level in writer.levels_to_write(part) {
             let headers = [reader.header(part)?, writer.file_header(part)];
             Strips::new(&Region::whole(part, level), &headers, context)?.read(reader, &mut |strip, frame| {
                 if self.negates_s3 {
@@ -116,10 +121,19 @@ impl Rewrite {
 
 /// Applies the options that change how a part is stored and named.
 fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
+    /// The size that maketx and exrmaketiled choose too.
+    const TILE_SIDE: usize = 64;
+    match (options.levels, header.tiles()) {
+        (None, _) | (Some(Levels::One), None) => {}
+        (Some(levels), old) => {
+            let tiles = old.unwrap_or(Tiles::new(TILE_SIDE, TILE_SIDE));
+            header.set_tiles(Some(Tiles { levels, round_up: options.round_up, ..tiles }))?
+        }
+    }
     match (options.tiling, header.tiles()) {
         (Tiling::Keep, _) => {}
         (Tiling::ScanLines, Some(tiles)) if tiles.levels != Levels::One => {
-            bail!(Unsupported, "scan lines cannot keep its mip or rip levels")
+            bail!(Unsupported, "scan lines cannot keep its mip or rip levels; the levels option can drop them")
         }
         (Tiling::ScanLines, _) => header.set_tiles(None)?,
         (Tiling::Tiles(width, height), old) => {
@@ -136,6 +150,9 @@ fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
 ///
 /// A part that cannot be decoded, such as a deep one, is copied as it is, unless no spectra can be.
 pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOptions) -> Result<()> {
+    let mut options = options.clone();
+    options.write.generate_levels |= options.levels.is_some();
+    let options = &options;
     reader.check_any_spectra_decodable()?;
     if options.wavelengths.is_some() {
         reader.check_spectral().about(reader.name())?;

@@ -1,6 +1,7 @@
 //! Work on whole files, in strips.
 
 mod convert;
+mod level_checks;
 mod validate;
 
 pub use convert::{ConvertOptions, Tiling, convert};

@@ -1,5 +1,6 @@
 //! Checks a file against the layout, and its samples against physics.
 
+use super::level_checks::LevelChecks;
 use crate::base::{About, Entry, Report, Result, Severity};
 use crate::color::{self, ColorLabel, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
@@ -33,19 +34,16 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
         let is_srgb = ColorLabel::of_part(header, &reader.headers()[0]).iter().all(ColorLabel::is_srgb);
         let mut checks: Vec<SampleChecks> =
             header.layers().iter().map(|layer| SampleChecks::new(header, layer, is_srgb)).collect::<Result<_>>()?;
+        let mut levels = LevelChecks::new(&reader, header).about(reader.name())?;
         let context = reader.context(options).step(part as u64, 1, count);
         Strips::new(&Region::whole(part, [0, 0]), &[header], &context)?.top_down().read(
             &reader,
             &mut |strip, frame| {
                 checks.iter_mut().enumerate().for_each(|(layer, check)| check.add(frame, layer, strip.rect.y));
-                Ok(())
+                levels.as_mut().map_or(Ok(()), |levels| levels.add(strip, frame))
             },
         )?;
-        // The smaller levels repeat the image, so it is enough that they decode.
-        for level in header.part.levels().into_iter().skip(1) {
-            Strips::new(&Region::whole(part, level), &[header], &context.step(1, 0, 1))?
-                .read(&reader, &mut |_, _| Ok(()))?;
-        }
+        levels.iter().for_each(|levels| levels.report(&reader.part_prefix(part), &options.report));
         for (check, layer) in checks.iter().zip(header.layers()) {
             check.report(header, layer, &reader.part_prefix(part), &options.report);
         }

@@ -6,7 +6,7 @@ use crate::cli::terminal::Terminal;
 use crate::exchange::Format;
 use crate::io::{ReadOptions, Reader};
 use crate::layout::{Bands, Handedness};
-use crate::meta::LineOrder;
+use crate::meta::{Levels, LineOrder};
 use crate::ops::{ConvertOptions, Tiling, convert};
 use clap::Args;
 use std::path::PathBuf;
@@ -22,6 +22,9 @@ pub(in crate::cli) struct Convert {
     /// Store tiles of N x N pixels; 0 stores scan lines
     #[arg(long, value_name = "N")]
     tiles: Option<usize>,
+    /// Generate mip or rip levels, as area-weighted means, or drop them; scan lines become 64 x 64 tiles
+    #[arg(long, value_name = "KIND", value_parser = choice([("mip", Levels::Mip), ("rip", Levels::Rip), ("none", Levels::One)]))]
+    levels: Option<Levels>,
     /// The order of the rows in the file
     #[arg(long, value_name = "ORDER")]
     #[arg(value_parser = choice([("increasing", LineOrder::Increasing), ("decreasing", LineOrder::Decreasing)]))]
@@ -59,6 +62,8 @@ impl Convert {
                 conform: self.conform,
                 wavelengths: self.wavelengths.clone(),
                 handedness: self.handedness,
+                levels: self.levels,
+                ..ConvertOptions::default()
             },
         )
     }

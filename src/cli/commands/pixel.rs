@@ -1,10 +1,11 @@
 //! `spectrum` and `reradiation`: the samples of one pixel, as CSV.
 
 use crate::base::{About, Result, bail};
-use crate::cli::options::Selection;
+use crate::cli::options::LevelSelection;
 use crate::cli::terminal::{Terminal, number};
 use crate::io::{Buffer, Reader, Region};
 use crate::layout::{Component, Layer, same_band};
+use crate::meta::Rect;
 use crate::pixels::Samples;
 use clap::Args;
 use std::path::PathBuf;
@@ -19,26 +20,18 @@ pub(in crate::cli) struct Pixel {
     /// The row, from the top of the data window
     pub y: usize,
     #[command(flatten)]
-    pub selection: Selection,
+    pub selection: LevelSelection,
 }
 
 impl Pixel {
     /// The pixel in its part, and its layer.
     pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<(Region, &'a Layer)> {
-        let (part, layer) = self.selection.find(reader)?;
-        let window = reader.header(part)?.data_window();
-        if self.x >= window.width || self.y >= window.height {
-            bail!(
-                Argument,
-                "{}: pixel ({}, {}) is outside the image of {} x {}",
-                reader.name(),
-                self.x,
-                self.y,
-                window.width,
-                window.height
-            );
+        let (spectra, x, y) = (self.selection.find(reader)?, self.x, self.y);
+        let ([width, height], what) = (spectra.size(), if spectra.level == [0, 0] { "image" } else { "level" });
+        if x >= width || y >= height {
+            bail!(Argument, "{}: pixel ({x}, {y}) is outside the {what} of {width} x {height}", reader.name());
         }
-        Ok((Region::new(part, self.x, self.y, 1, 1), layer))
+        Ok((spectra.region(Rect { x, y, width: 1, height: 1 }), spectra.layer))
     }
 }
 

@@ -1,11 +1,10 @@
 //! `plot`: a chart of the spectra at some pixels.
 
 use crate::base::Result;
-use crate::cli::options::{Selection, choice, picture};
+use crate::cli::options::{LevelSelection, choice, picture, whole_numbers};
 use crate::cli::picture::{Format, Output};
 use crate::cli::plot::{PlotOptions, Subject, plot};
 use crate::cli::terminal::Terminal;
-use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::meta::Rect;
 use clap::Args;
@@ -40,11 +39,7 @@ pub(in crate::cli) struct Plot {
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
     size: Option<[usize; 2]>,
     #[command(flatten)]
-    selection: Selection,
-}
-
-fn whole_numbers(text: &str, separator: char) -> Vec<usize> {
-    text.split(separator).map(|word| word.trim().parse().ok()).collect::<Option<_>>().unwrap_or_default()
+    selection: LevelSelection,
 }
 
 fn parse_place(text: &str) -> std::result::Result<Rect, &'static str> {
@@ -71,7 +66,6 @@ impl Plot {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         self.output.check_may_replace()?;
         let reader = Reader::open(&self.input, &terminal.read_options())?;
-        let (part, layer) = self.selection.find(&reader)?;
-        plot(LayerReader::new(&reader, part, layer)?, &self.output, &self.options(), &terminal.read_options().context())
+        plot(self.selection.find(&reader)?, &self.output, &self.options(), &terminal.read_options().context())
     }
 }

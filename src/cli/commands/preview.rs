@@ -2,11 +2,10 @@
 
 use super::color::Pipeline;
 use crate::base::Result;
-use crate::cli::options::{Selection, choice, picture, positive};
+use crate::cli::options::{LevelSelection, choice, picture, positive};
 use crate::cli::picture::preview::{Exposure, PreviewOptions, preview};
 use crate::cli::picture::{Format, Output, View};
 use crate::cli::terminal::Terminal;
-use crate::image::LayerReader;
 use crate::image::stokes::Measure;
 use crate::io::Reader;
 use crate::layout::Component;
@@ -52,7 +51,7 @@ pub(in crate::cli) struct Preview {
     #[arg(long, value_name = "FILE", requires = "quantity", value_parser = picture([Format::Svg, Format::Png]))]
     key: Option<Output>,
     #[command(flatten)]
-    selection: Selection,
+    selection: LevelSelection,
     #[command(flatten)]
     pipeline: Pipeline,
 }
@@ -72,8 +71,8 @@ impl Preview {
         self.key.iter().try_for_each(|key| key.check_spares(&self.output.path, "the picture too"))?;
         self.key.iter().chain([&self.output]).try_for_each(Output::check_may_replace)?;
         let reader = Reader::open(&self.input, &terminal.read_options())?;
-        let (part, layer) = self.selection.find(&reader)?;
-        let lead = if layer.has(Component::S0) { Component::S0 } else { Component::T };
+        let spectra = self.selection.find(&reader)?;
+        let lead = if spectra.layer.has(Component::S0) { Component::S0 } else { Component::T };
         let options = PreviewOptions {
             view: self.show.unwrap_or(if self.band.is_some() { View::Samples(lead) } else { View::Color }),
             band: self.band,
@@ -81,6 +80,6 @@ impl Preview {
             color: self.pipeline.options(terminal)?,
             key: self.key.clone(),
         };
-        preview(LayerReader::new(&reader, part, layer)?, &self.output, &options, &terminal.read_options().context())
+        preview(spectra, &self.output, &options, &terminal.read_options().context())
     }
 }

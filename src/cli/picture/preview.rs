@@ -137,6 +137,7 @@ impl Picture<'_> {
         let mut header = Header::new(1, 1)?;
         header.set_data_window(self.spectra.header.data_window())?;
         header.set_display_window(self.spectra.header.display_window())?;
+        header.scale_windows(self.spectra.size())?;
         if let Some(ratio) = self.spectra.header.attribute("pixelAspectRatio") {
             header.set_attribute(ratio.clone())?;
         }
