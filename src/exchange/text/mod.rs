@@ -74,7 +74,7 @@ impl Table {
     /// The only spectrum.
     pub(crate) fn single(&self) -> Result<Spectrum> {
         match self.spectra.len() {
-            1 => Spectrum::new(&self.wavelengths, &self.spectra[0]),
+            1 => Ok(self.curves()?.remove(0)),
             count => bail!(Argument, "the file holds {count} spectra where one is needed; keep or choose one of them"),
         }
     }
