@@ -18,6 +18,7 @@ static struct {
     sxr_reader *reader;
     sxr_writer *writer;
     sxr_texture *texture;
+    sxr_cache *cache;
 } given, made;
 
 static const char *channel_names[16];
@@ -75,6 +76,7 @@ static void set_up(void) {
     OK(sxr_reader_open_stream(given.stream, NULL, &given.reader));
     OK(sxr_image_read(given.reader, NULL, &given.image));
     OK(sxr_texture_new(given.image, NULL, &given.texture));
+    OK(sxr_cache_new(NULL, &given.cache));
     OK(sxr_writer_open_stream(given.stream, header_list, 1, &quick, &given.writer));
     if (!file_exists("in.exr")) {
         FILE *text = fopen("in.csv", "w");
@@ -102,6 +104,7 @@ static void tear_down(void) {
     for (int pass = 0; pass < 2; ++pass) {
         sxr_writer_free(made.writer);
         sxr_texture_free(made.texture);
+        sxr_cache_free(made.cache);
         sxr_image_free(made.image);
         sxr_reader_free(made.reader);
         sxr_stream_free(made.stream);

@@ -120,9 +120,49 @@ void polarization_is_measured_and_converted() {
     NEAR(angles[0], atan2(5.5, 3.5) / 2 - 0.25, 1e-6);
 }
 
+void footprints_are_filtered_in_a_cache_as_in_memory() {
+    auto header = MUST(sxr::Header::create(2, 1));
+    MUST(header.set_bands(sxr::Kind::emissive, bands));
+    const std::vector<float> film = {1, 2, 5, 6};
+    sxr::TextureOptions options;
+    options.make_levels = true;
+    options.channels = {"A"};
+    const auto small = MUST(sxr::Texture::create(header, sxr::Buffer(sxr::Component::s0, film), options));
+    const sxr::Footprint wide[] = {{0.25f, 0.5f, 4, 0, 0, 4}};
+    const float nm[] = {550};
+    float values[2], alpha[1];
+    sxr::Stokes vectors[1];
+    NEAR(MUST(small.filter(wide[0], std::array{550.f}))[0], 4, 1e-5);
+    MUST(small.filter_stokes(wide, nm, vectors));
+    MUST(small.filter_slots(wide, alpha, sxr::Component::channels));
+    MUST(small.mean(values));
+    NEAR(vectors[0][0], 4, 1e-5);
+    NEAR(alpha[0], 1, 1e-6);
+    const sxr::LevelTexels last = MUST(small.texels(small.level_count() - 1));
+    CHECK(same(values, std::array{3, 4}) && last.width == 1 && static_cast<const float *>(last.data)[1] == 4);
+
+    MUST(ink().save("ink.exr"));
+    const auto cache = MUST(sxr::Cache::create({4096, 1}));
+    const auto cached = MUST(sxr::Texture::open(cache, "ink.exr"));
+    const sxr::Footprint point[] = {{0.5f, 0.5f}};
+    const float blue[] = {450}, random[] = {0.75f}, light[] = {4, 0};
+    sxr::WavelengthSample drawn[1];
+    sxr::SampleProbability chances[1];
+    MUST(cached.filter(point, nm, alpha));
+    MUST(cached.filter_reradiate(point, light, values));
+    CHECK(alpha[0] == 0.5f && same(values, std::array{1, 1}));
+    MUST(cached.filter_pair_density(point, blue, nm, alpha));
+    MUST(cached.filter_sample(sxr::Direction::outgoing, point, blue, random, drawn));
+    MUST(cached.filter_sample_probability(sxr::Direction::outgoing, point, blue, nm, chances));
+    CHECK(alpha[0] == 0.0025f && drawn[0].weight == 0.5f && chances[0].elastic == 0.5f);
+    NEAR(MUST(cached.filter_sample(sxr::Direction::outgoing, point[0], 450, 0.75f)).wavelength, 550, 1e-3);
+    CHECK(cache.statistics().tiles_loaded == 1);
+}
+
 } // namespace
 
 int main() {
+    footprints_are_filtered_in_a_cache_as_in_memory();
     textures_filter_as_their_options_say();
     fluorescence_is_applied_evaluated_and_sampled();
     colors_have_their_closed_forms();

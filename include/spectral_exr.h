@@ -9,6 +9,7 @@
  *   sxr_reader_open    reads regions and chosen channels into your memory.
  *   sxr_writer_open    writes rows or tiles as they are rendered.
  *   sxr_texture_load   loads a layer for look-ups while shading.
+ *   sxr_texture_open   does the same through a cache, tile by tile.
  *
  * Errors
  *   A call that can fail returns an sxr_status: SXR_OK, or an error that sxr_last_error()
@@ -219,6 +220,22 @@
 #define SXR_TEXTURE_BOTTOM_UP 134217728
 
 /**
+ * Texture flag: makes mip levels in memory if the source has none. The levels of a file are loaded in any case.
+ */
+#define SXR_TEXTURE_MAKE_LEVELS 268435456
+
+/**
+ * Texture flag: the attribute wrapmodes, which maketx and exrmaketiled write, overrides `wrap_u` and `wrap_v`.
+ */
+#define SXR_TEXTURE_FILE_WRAP 536870912
+
+/**
+ * Holds the tiles of any number of textures, for any number of threads, within a budget. A tile is one chunk of a
+ * file. It is decoded when a look-up first touches it, and evicted when memory is short and it has not been used lately.
+ */
+typedef struct sxr_cache sxr_cache;
+
+/**
  * Everything about one part of a file but its pixels: size, storage, layers, channels, attributes.
  */
 typedef struct sxr_header sxr_header;
@@ -250,11 +267,14 @@ typedef struct sxr_spectrum sxr_spectrum;
 typedef struct sxr_stream sxr_stream;
 
 /**
- * One layer, laid out for shading. It never changes, and depends on nothing that it was made from.
+ * One layer, laid out for shading. It never changes.
  *
  * (u, v) runs from (0, 0) at the top-left corner to (1, 1) at the bottom-right one, so the center of
  * column x is at u = (x + 0.5) / width. A NaN coordinate counts as 0, and a NaN wavelength gives 0.
- * A look-up that succeeds takes no lock and allocates nothing. Its results must not overlap its inputs.
+ * The results of a look-up must not overlap its inputs.
+ *
+ * Unless it is from sxr_texture_open, a texture is resident: it depends on nothing that it was made from,
+ * and a look-up that succeeds takes no lock and allocates nothing.
  */
 typedef struct sxr_texture sxr_texture;
 
@@ -713,7 +733,7 @@ typedef struct sxr_texture_options {
      */
     uint32_t flags;
     /**
-     * SXR_HALF or SXR_FLOAT. Default: half if all of the layer's channels are.
+     * SXR_HALF or SXR_FLOAT. Default: half if all of the texture's channels are.
      */
     sxr_type storage;
     /**
@@ -729,13 +749,27 @@ typedef struct sxr_texture_options {
      */
     const char *layer;
     /**
-     * A part, a level or a rectangle. Default: all of the first part that has the layer.
+     * A part, a level or a rectangle. Default: all of the first part that has the layer, with its levels.
      */
     const struct sxr_region *region;
     /**
      * Threads, report, limits, and SXR_READ_CLAMP for values that are too large for half.
      */
     const struct sxr_read_options *read;
+    /**
+     * The full names of plain channels to hold beside the spectra, such as "A". Look them up with SXR_CHANNELS.
+     * An alpha channel that the source lacks is 1.
+     */
+    const char *const *channels;
+    /**
+     * The length of `channels`.
+     */
+    size_t channel_count;
+    /**
+     * For sxr_texture_filter: how many times longer than wide a footprint may be before it is blurred across.
+     * From 1, which is trilinear filtering, to 32, which is the default.
+     */
+    size_t max_anisotropy;
 } sxr_texture_options;
 
 /**
@@ -766,6 +800,66 @@ typedef struct sxr_wavelength_sample {
      */
     int32_t is_elastic;
 } sxr_wavelength_sample;
+
+/**
+ * The size of a cache.
+ */
+typedef struct sxr_cache_options {
+    /**
+     * Set by SXR_INIT.
+     */
+    size_t struct_size;
+    /**
+     * The budget: bytes in all decoded tiles. Default: 1 GiB.
+     */
+    size_t max_bytes;
+    /**
+     * Files that are open at once. Default: 32.
+     */
+    size_t max_open_files;
+} sxr_cache_options;
+
+/**
+ * What a cache holds now, and what it has done since it was made.
+ */
+typedef struct sxr_cache_statistics {
+    /**
+     * Set by SXR_INIT.
+     */
+    size_t struct_size;
+    /**
+     * Bytes of the budget that are in use.
+     */
+    size_t bytes;
+    /**
+     * The most that they have been.
+     */
+    size_t peak_bytes;
+    /**
+     * How often look-ups have asked for texels. Each point asks at least once.
+     */
+    size_t accesses;
+    /**
+     * Tiles that were decoded. Many more of these than fit in the budget mean that it is too small.
+     */
+    size_t tiles_loaded;
+    /**
+     * Tiles that were dropped to stay within the budget.
+     */
+    size_t tiles_evicted;
+    /**
+     * Tiles that could not be decoded.
+     */
+    size_t failed_loads;
+    /**
+     * Files that are open now.
+     */
+    size_t open_files;
+    /**
+     * How often a file was opened.
+     */
+    size_t files_opened;
+} sxr_cache_statistics;
 
 /**
  * A number that describes polarization: one of SXR_POLARIZATION_. The default is the total degree.
@@ -1206,6 +1300,11 @@ typedef struct sxr_import_options {
  * sxr_wrap: the image reflected at each edge.
  */
 #define SXR_WRAP_MIRROR 1303
+
+/**
+ * sxr_wrap: zero, in every component and channel.
+ */
+#define SXR_WRAP_BLACK 1304
 
 /**
  * sxr_direction: the outgoing one, given the incoming one, as on a path from a light.
@@ -2243,13 +2342,24 @@ sxr_status sxr_texture_read(const struct sxr_reader *reader,
                             struct sxr_texture **texture);
 
 /**
- * Copies one layer of an image into a texture.
+ * Copies one layer of an image into a texture. If the image has levels, the texture makes its own.
  * Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _OVERFLOW.
  */
 SXR_API
 sxr_status sxr_texture_new(const struct sxr_image *image,
                            const struct sxr_texture_options *options,
                            struct sxr_texture **texture);
+
+/**
+ * Copies one layer from your buffers into a texture. They hold the channels of `header` as they would for sxr_save,
+ * and the header's types apply. While it runs, it needs room for a second copy. Errors: those of sxr_save.
+ */
+SXR_API
+sxr_status sxr_texture_from_buffers(const struct sxr_header *header,
+                                    const struct sxr_buffer *const *buffers,
+                                    size_t buffer_count,
+                                    const struct sxr_texture_options *options,
+                                    struct sxr_texture **texture);
 
 /**
  * Frees a texture.
@@ -2327,7 +2437,7 @@ sxr_status sxr_texture_stokes_batch(const struct sxr_texture *texture,
 
 /**
  * Fills `values[slot_count]` with every band or pair of a component at one point, for a renderer that
- * works on the texture's own bands. Errors: SXR_ERROR_NOT_FOUND.
+ * works on the texture's own bands. With SXR_CHANNELS it gives the plain channels that the options name. Errors: SXR_ERROR_NOT_FOUND.
  */
 SXR_API
 sxr_status sxr_texture_slots(const struct sxr_texture *texture,
@@ -2409,6 +2519,159 @@ sxr_status sxr_texture_reradiate(const struct sxr_texture *texture,
                                  const float *incoming,
                                  size_t count,
                                  float *outgoing);
+
+/**
+ * As sxr_texture_lookup_batch, with each result averaged over a pixel's footprint. `point_count` may be 1.
+ *
+ * `footprints` is `[point_count][6]`: u, v, du/dx, dv/dx, du/dy and dv/dy, where x and y count pixels of the screen.
+ * Derivatives of zero give the bilinear look-up. One that is NaN counts as zero, and one beyond 4 as 4.
+ *
+ * The filter is anisotropic, or trilinear if the texture's `max_anisotropy` is 1. It needs mip levels: see
+ * sxr_texture_level_count. Each sxr_texture_filter_ function is the same filter for another kind of look-up.
+ */
+SXR_API
+sxr_status sxr_texture_filter(const struct sxr_texture *texture,
+                              sxr_component component,
+                              const float *footprints,
+                              size_t point_count,
+                              const float *wavelengths,
+                              size_t count,
+                              float *values);
+
+/**
+ * As sxr_texture_stokes_batch, filtered.
+ */
+SXR_API
+sxr_status sxr_texture_filter_stokes(const struct sxr_texture *texture,
+                                     const float *footprints,
+                                     size_t point_count,
+                                     const float *wavelengths,
+                                     size_t count,
+                                     float *stokes);
+
+/**
+ * As sxr_texture_slots, filtered. `values` is `[point_count][slot_count]`. With SXR_CHANNELS it gives the plain
+ * channels that the texture's options name, such as alpha.
+ */
+SXR_API
+sxr_status sxr_texture_filter_slots(const struct sxr_texture *texture,
+                                    sxr_component component,
+                                    const float *footprints,
+                                    size_t point_count,
+                                    float *values,
+                                    size_t slot_count);
+
+/**
+ * As sxr_texture_pair_density, filtered. Each array has `point_count` elements.
+ */
+SXR_API
+sxr_status sxr_texture_filter_pair_density(const struct sxr_texture *texture,
+                                           const float *footprints,
+                                           size_t point_count,
+                                           const float *incoming,
+                                           const float *outgoing,
+                                           float *densities);
+
+/**
+ * As sxr_texture_sample, filtered. Each array has `point_count` elements.
+ */
+SXR_API
+sxr_status sxr_texture_filter_sample(const struct sxr_texture *texture,
+                                     sxr_direction direction,
+                                     const float *footprints,
+                                     size_t point_count,
+                                     const float *known,
+                                     const float *random,
+                                     struct sxr_wavelength_sample *samples);
+
+/**
+ * As sxr_texture_sample_probability, filtered. `known` and `other` have `point_count` elements. `probabilities` is
+ * `[point_count][2]`: the probability that the event is elastic, and the density at `other`.
+ */
+SXR_API
+sxr_status sxr_texture_filter_sample_probability(const struct sxr_texture *texture,
+                                                 sxr_direction direction,
+                                                 const float *footprints,
+                                                 size_t point_count,
+                                                 const float *known,
+                                                 const float *other,
+                                                 float *probabilities);
+
+/**
+ * As sxr_texture_reradiate, filtered. `incoming` and `outgoing` are `[point_count][count]`.
+ */
+SXR_API
+sxr_status sxr_texture_filter_reradiate(const struct sxr_texture *texture,
+                                        const float *footprints,
+                                        size_t point_count,
+                                        const float *incoming,
+                                        size_t count,
+                                        float *outgoing);
+
+/**
+ * Fills `means[slot_count]` with the mean over the texture of each band or pair of a component, or with SXR_CHANNELS
+ * of each plain channel. It reads the smallest level, or else every texel. A latitude-longitude map is weighted by
+ * solid angle. Errors: SXR_ERROR_NOT_FOUND, and those of a look-up in a cached texture.
+ */
+SXR_API
+sxr_status sxr_texture_mean(const struct sxr_texture *texture,
+                            sxr_component component,
+                            float *means,
+                            size_t slot_count);
+
+/**
+ * How many mip levels a texture has, its full resolution included. With only one, it is filtered at full size.
+ */
+SXR_API
+size_t sxr_texture_level_count(const struct sxr_texture *texture);
+
+/**
+ * Lends a component of one level, or with SXR_CHANNELS its plain channels, to upload to a GPU. `texels` is
+ * `[height][width][slot_count]` in the type of sxr_texture_storage, with the image's top row first. Level 0 is the
+ * full resolution. `width` may be NULL, `height` may be NULL, and `slot_count` may be NULL.
+ * Errors: SXR_ERROR_NOT_FOUND, and _UNSUPPORTED for a cached texture.
+ */
+SXR_API
+sxr_status sxr_texture_texels(const struct sxr_texture *texture,
+                              sxr_component component,
+                              size_t level,
+                              const void **texels,
+                              size_t *width,
+                              size_t *height,
+                              size_t *slot_count);
+
+/**
+ * Makes an empty cache.
+ */
+SXR_API sxr_status sxr_cache_new(const struct sxr_cache_options *options, struct sxr_cache **cache);
+
+/**
+ * Frees a cache. Its textures stay usable, and its memory goes with the last of them.
+ */
+SXR_API void sxr_cache_free(struct sxr_cache *cache);
+
+/**
+ * Fills in `statistics`, which began with SXR_INIT. Other threads may be shading meanwhile.
+ */
+SXR_API
+sxr_status sxr_cache_get_statistics(const struct sxr_cache *cache,
+                                    struct sxr_cache_statistics *statistics);
+
+/**
+ * Makes a texture of one layer of a file, whose tiles go through `cache`. It reads no pixels yet.
+ *
+ * The texture answers every look-up as one from sxr_texture_load does, bit for bit. But a look-up that needs a tile
+ * from the file takes a lock and allocates, and can fail with an error of sxr_reader_read. If the file has been
+ * changed, replaced or removed since this call, a look-up gives the original texels or SXR_ERROR_IO.
+ *
+ * The region may choose a part, but no level or rectangle, and SXR_TEXTURE_MAKE_LEVELS does not apply. A file without
+ * mip levels gives a warning. Errors: those of sxr_reader_open, and _LIMIT if one chunk is larger than the budget.
+ */
+SXR_API
+sxr_status sxr_texture_open(const struct sxr_cache *cache,
+                            const char *path,
+                            const struct sxr_texture_options *options,
+                            struct sxr_texture **texture);
 
 /**
  * Moves one spectrum onto other bands. Each new value is the mean of the old ones over its gate,

@@ -8,6 +8,7 @@
 //   sxr::Reader::open   reads regions and chosen channels into your memory.
 //   sxr::Writer::open   writes rows or tiles as they are rendered.
 //   sxr::Texture::load  loads a layer for look-ups while shading.
+//   sxr::Texture::open  does the same through a Cache, tile by tile.
 //
 // A call that can fail returns a Result<T>: T itself, with sxr::Error thrown on failure, or an
 // Expected<T> where exceptions are off (see result.hpp). Owners move and do not copy; what they
@@ -17,6 +18,7 @@
 #define SPECTRAL_EXR_HPP
 
 #include "spectral_exr/buffer.hpp"
+#include "spectral_exr/cache.hpp"
 #include "spectral_exr/color.hpp"
 #include "spectral_exr/files.hpp"
 #include "spectral_exr/header.hpp"

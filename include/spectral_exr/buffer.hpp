@@ -151,16 +151,18 @@ namespace detail {
 class Buffers {
 public:
     /// Gives the result of `call(pointers, count)`, which makes the C call and returns its status.
-    template <class Void, class Call> static Result<void> pass(Span<const BasicBuffer<Void>> buffers, Call call) {
+    /// For a result that is not void, `make` builds it.
+    template <class T = void, class Void, class Call, class... Make>
+    static Result<T> pass(Span<const BasicBuffer<Void>> buffers, Call call, Make... make) {
         std::vector<sxr_buffer> described(buffers.size());
         std::vector<std::vector<const char *>> names(buffers.size());
         std::vector<const sxr_buffer *> pointers;
         for (std::size_t index = 0; index < buffers.size(); ++index) {
             const BasicBuffer<Void> &buffer = buffers[index];
             if (!buffer.lists_fit()) {
-                return fail<void>(Status::argument, "buffer " + std::to_string(index) +
-                                                        ": its list of indices, pairs or channels is empty, "
-                                                        "or does not have one item for each slot");
+                return fail<T>(Status::argument, "buffer " + std::to_string(index) +
+                                                     ": its list of indices, pairs or channels is empty, "
+                                                     "or does not have one item for each slot");
             }
             names[index] = to_c(buffer.channels_);
             sxr_buffer &c = described[index] = buffer.c_;
@@ -171,7 +173,7 @@ public:
             c.weights = buffer.weights_ ? &*buffer.weights_ : nullptr;
             pointers.push_back(&c);
         }
-        return result(call(pointers.data(), pointers.size()));
+        return result(call(pointers.data(), pointers.size()), make...);
     }
 
 private:

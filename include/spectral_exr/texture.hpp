@@ -2,6 +2,7 @@
 #ifndef SPECTRAL_EXR_TEXTURE_HPP
 #define SPECTRAL_EXR_TEXTURE_HPP
 
+#include "cache.hpp"
 #include "polarization.hpp"
 
 namespace sxr {
@@ -11,6 +12,7 @@ enum class Wrap : sxr_wrap {
     clamp = SXR_WRAP_CLAMP,
     repeat = SXR_WRAP_REPEAT,
     mirror = SXR_WRAP_MIRROR,
+    black = SXR_WRAP_BLACK,
 };
 
 /// Which wavelength of a pair is drawn: the outgoing one on a path from a light, the incoming one from a camera.
@@ -22,6 +24,17 @@ enum class Direction : sxr_direction {
 /// (0, 0) is the top-left corner of a texture, and (1, 1) the bottom-right one.
 struct Uv {
     float u = 0, v = 0;
+};
+
+/// A point of a texture, and how it moves from one pixel of the screen to the next.
+struct Footprint {
+    float u = 0, v = 0, du_dx = 0, dv_dx = 0, du_dy = 0, dv_dy = 0;
+};
+
+/// One component of one level, as [height][width][slots] in the texture's storage type.
+struct LevelTexels {
+    const void *data = nullptr;
+    std::size_t width = 0, height = 0, slots = 0;
 };
 
 /// `wavelength`, `weight`, `probability` and `is_elastic`.
@@ -46,9 +59,13 @@ struct TextureOptions {
     std::optional<std::string> layer = {};
     std::optional<Region> region = {};     ///< By default all of the first part that has the layer.
     ReadOptions read = {};
+    std::vector<std::string> channels = {}; ///< Plain channels to hold too, such as "A"; see Component::channels.
+    bool make_levels = false;               ///< Makes mip levels in memory if the source has none.
+    bool file_wrap = false;                 ///< Lets the attribute wrapmodes override wrap_u and wrap_v.
+    std::size_t max_anisotropy = 32;        ///< From 1, which is trilinear filtering, to 32.
 };
 
-/// It never changes, so threads share it. A look-up that succeeds takes no lock and allocates nothing.
+/// It never changes, so threads share it. Unless it is cached, a look-up takes no lock and allocates nothing.
 /// spectral_exr.h defines the fluorescence kernel, at sxr_texture_pair_density.
 class Texture : public detail::Owner<sxr_texture, sxr_texture_free> {
 public:
@@ -62,6 +79,24 @@ public:
     }
     static Result<Texture> create(const Image &image, const TextureOptions &options = {}) {
         return make(sxr_texture_new, image.get(), {}, options);
+    }
+    /// From buffers that hold the channels of `header`, as for save().
+    static Result<Texture> create(HeaderView header, List<Buffer> buffers, const TextureOptions &options = {}) {
+        Texture texture(nullptr);
+        const auto call = [&](const sxr_buffer *const *list, std::size_t count) {
+            const auto fetch = [&](const sxr_header *from, const sxr_texture_options *c, sxr_texture **made) {
+                return sxr_texture_from_buffers(from, list, count, c, made);
+            };
+            return fetch_into(texture, fetch, header.get(), {}, options);
+        };
+        return detail::Buffers::pass<Texture>(buffers, call, [&] { return std::move(texture); });
+    }
+    /// A texture whose tiles are read into `cache` when they are first touched.
+    static Result<Texture> open(const Cache &cache, Path path, const TextureOptions &options = {}) {
+        const auto fetch = [&](const char *name, const sxr_texture_options *c, sxr_texture **made) {
+            return sxr_texture_open(cache.get(), name, c, made);
+        };
+        return make(fetch, path.c_str(), {}, options);
     }
 
     /// The header of the part that it came from, and the name of its layer there.
@@ -162,11 +197,107 @@ public:
             sxr_texture_reradiate(get(), at.u, at.v, incoming.data(), incoming.size(), outgoing.data()));
     }
 
+    // The same look-ups, averaged over footprints. Arrays have an element, or equally many, for each of `at`.
+
+    template <std::size_t N>
+    Result<std::array<float, N>> filter(const Footprint &at, const std::array<float, N> &wavelengths,
+                                        Component component = {}) const {
+        std::array<float, N> values = {};
+        return detail::result(
+            sxr_texture_filter(get(), detail::to_c(component), &at.u, 1, wavelengths.data(), N, values.data()),
+            [&] { return values; });
+    }
+
+    Result<void> filter(Span<const Footprint> at, Span<const float> wavelengths, Span<float> values,
+                        Component component = {}) const {
+        return batch(at, wavelengths, values.size(), [&](const float *points, std::size_t each) {
+            return sxr_texture_filter(get(), detail::to_c(component), points, at.size(), wavelengths.data(), each,
+                                      values.data());
+        });
+    }
+
+    Result<void> filter_stokes(Span<const Footprint> at, Span<const float> wavelengths, Span<Stokes> vectors) const {
+        return batch(at, wavelengths, vectors.size(), [&](const float *points, std::size_t each) {
+            return sxr_texture_filter_stokes(get(), points, at.size(), wavelengths.data(), each,
+                                             reinterpret_cast<float *>(vectors.data()));
+        });
+    }
+
+    Result<void> filter_slots(Span<const Footprint> at, Span<float> values, Component component = {}) const {
+        return batch(at, values, values.size(), [&](const float *points, std::size_t each) {
+            return sxr_texture_filter_slots(get(), detail::to_c(component), points, at.size(), values.data(), each);
+        });
+    }
+
+    Result<void> filter_pair_density(Span<const Footprint> at, Span<const float> incoming, Span<const float> outgoing,
+                                     Span<float> densities) const {
+        return one_each(at, {incoming.size(), outgoing.size(), densities.size()}, [&](const float *points) {
+            return sxr_texture_filter_pair_density(get(), points, at.size(), incoming.data(), outgoing.data(),
+                                                   densities.data());
+        });
+    }
+
+    Result<WavelengthSample> filter_sample(Direction direction, const Footprint &at, float known, float random) const {
+        WavelengthSample drawn = {};
+        return detail::result(
+            sxr_texture_filter_sample(get(), detail::to_c(direction), &at.u, 1, &known, &random, &drawn),
+            [&] { return drawn; });
+    }
+
+    Result<void> filter_sample(Direction direction, Span<const Footprint> at, Span<const float> known,
+                               Span<const float> random, Span<WavelengthSample> samples) const {
+        return one_each(at, {known.size(), random.size(), samples.size()}, [&](const float *points) {
+            return sxr_texture_filter_sample(get(), detail::to_c(direction), points, at.size(), known.data(),
+                                             random.data(), samples.data());
+        });
+    }
+
+    Result<void> filter_sample_probability(Direction direction, Span<const Footprint> at, Span<const float> known,
+                                           Span<const float> other, Span<SampleProbability> found) const {
+        return one_each(at, {known.size(), other.size(), found.size()}, [&](const float *points) {
+            return sxr_texture_filter_sample_probability(get(), detail::to_c(direction), points, at.size(),
+                                                         known.data(), other.data(),
+                                                         reinterpret_cast<float *>(found.data()));
+        });
+    }
+
+    Result<void> filter_reradiate(Span<const Footprint> at, Span<const float> incoming, Span<float> outgoing) const {
+        return batch(at, incoming, outgoing.size(), [&](const float *points, std::size_t each) {
+            return sxr_texture_filter_reradiate(get(), points, at.size(), incoming.data(), each, outgoing.data());
+        });
+    }
+
+    // Whole levels
+
+    std::size_t level_count() const noexcept { return sxr_texture_level_count(get()); }
+
+    /// The mean over the texture of each band or pair.
+    Result<void> mean(Span<float> means, Component component = {}) const {
+        return detail::result(sxr_texture_mean(get(), detail::to_c(component), means.data(), means.size()));
+    }
+
+    /// Lends a level of a texture that is not cached.
+    Result<LevelTexels> texels(std::size_t level, Component component = {}) const SXR_LIFETIMEBOUND {
+        LevelTexels found;
+        return detail::result(sxr_texture_texels(get(), detail::to_c(component), level, &found.data, &found.width,
+                                                 &found.height, &found.slots),
+                              [&] { return found; });
+    }
+
 private:
     static_assert(sizeof(Uv) == 2 * sizeof(float) && sizeof(Stokes) == 4 * sizeof(float), "C takes these as floats");
+    static_assert(sizeof(Footprint) == 6 * sizeof(float) && sizeof(SampleProbability) == sizeof(Uv), "and these");
 
     template <class Look>
-    static Result<void> batch(Span<const Uv> points, Span<const float> wavelengths, std::size_t results, Look look) {
+    static Result<void> one_each(Span<const Footprint> at, std::initializer_list<std::size_t> sizes, Look look) {
+        for (const std::size_t size : sizes) {
+            if (size != at.size()) return detail::miscounted<void>("elements in an array", size, at.size());
+        }
+        return detail::result(look(reinterpret_cast<const float *>(at.data())));
+    }
+
+    template <class Point, class Values, class Look>
+    static Result<void> batch(Span<const Point> points, Values wavelengths, std::size_t results, Look look) {
         const std::size_t each = points.empty() ? 0 : wavelengths.size() / points.size();
         if (wavelengths.size() != each * points.size()) {
             return detail::miscounted<void>("wavelengths", wavelengths.size(), each * points.size());
@@ -179,12 +310,25 @@ private:
 
     template <class Make, class Source>
     static Result<Texture> make(Make fetch, Source source, const detail::Link &link, const TextureOptions &options) {
+        Texture texture(nullptr);
+        return detail::result(fetch_into(texture, fetch, source, link, options), [&] { return std::move(texture); });
+    }
+
+    template <class Make, class Source>
+    static sxr_status fetch_into(Texture &texture, Make fetch, Source source, const detail::Link &link,
+                                 const TextureOptions &options) {
         using detail::flag;
         detail::Call call(options.read);
         const sxr_region where = detail::to_c(options.region.value_or(Region()));
         sxr_texture_options c = SXR_INIT(sxr_texture_options);
         c.flags = flag(options.nearest, SXR_TEXTURE_NEAREST) | flag(options.linear_bands, SXR_TEXTURE_LINEAR_BANDS) |
-                  flag(options.extend_bands, SXR_TEXTURE_EXTEND_BANDS) | flag(options.bottom_up, SXR_TEXTURE_BOTTOM_UP);
+                  flag(options.extend_bands, SXR_TEXTURE_EXTEND_BANDS) | flag(options.bottom_up, SXR_TEXTURE_BOTTOM_UP) |
+                  flag(options.make_levels, SXR_TEXTURE_MAKE_LEVELS) | flag(options.file_wrap, SXR_TEXTURE_FILE_WRAP);
+        std::vector<const char *> channels;
+        for (const std::string &name : options.channels) channels.push_back(name.c_str());
+        c.channels = channels.data();
+        c.channel_count = channels.size();
+        c.max_anisotropy = options.max_anisotropy;
         c.storage = detail::to_c(options.storage);
         c.wrap_u = detail::to_c(options.wrap_u);
         c.wrap_v = detail::to_c(options.wrap_v);
@@ -193,8 +337,8 @@ private:
         c.read = call.get();
         sxr_texture *made = nullptr;
         const sxr_status status = fetch(source, &c, &made);
-        Texture texture(made);
-        return detail::result(call.finish(link.finish(status)), [&] { return std::move(texture); });
+        texture = Texture(made);
+        return call.finish(link.finish(status));
     }
 };
 

@@ -28,6 +28,7 @@ enum class Component : sxr_component {
     reradiation = SXR_RERADIATION,
     reradiation_triangle = SXR_RERADIATION_TRIANGLE,
     reradiation_dense = SXR_RERADIATION_DENSE,
+    channels = SXR_CHANNELS, ///< The plain channels of a texture.
 };
 
 /// The type of a sample. `float64` is for memory only.

@@ -14,6 +14,11 @@ pub trait Source: Send + Sync {
 
     /// Fills all of `buffer` with the bytes from `offset` on.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+
+    /// What messages call it.
+    fn name(&self) -> &str {
+        "stream"
+    }
 }
 
 /// Bytes that can be written at any position. A writer never makes two calls at once.
@@ -24,6 +29,11 @@ pub trait Sink: Send + Sync {
     /// Is called once after the last write of a complete file. It is not called if the file is abandoned.
     fn finish(&self) -> io::Result<()> {
         Ok(())
+    }
+
+    /// What messages call it.
+    fn name(&self) -> &str {
+        "stream"
     }
 }
 

@@ -4,7 +4,8 @@ use super::arguments::{arrays_apart, handle, lend_array, put, put_optional};
 use super::constants::{Constant, constants};
 use super::status::{guard, quick_guard, sxr_status};
 use super::texture::sxr_texture;
-use crate::shade::texture::{Direction, WavelengthSample};
+use crate::base::Result;
+use crate::shade::texture::{Direction, Kernel, Points, WavelengthSample};
 
 /// Which wavelength of a pair is drawn: SXR_SAMPLE_OUTGOING (the default) or SXR_SAMPLE_INCOMING.
 pub type sxr_direction = i32;
@@ -31,6 +32,21 @@ pub struct sxr_wavelength_sample {
     pub is_elastic: i32,
 }
 
+impl From<WavelengthSample> for sxr_wavelength_sample {
+    fn from(WavelengthSample { wavelength, weight, probability, is_elastic }: WavelengthSample) -> Self {
+        Self { wavelength, weight, probability, is_elastic: is_elastic.into() }
+    }
+}
+
+/// Runs `body` on the kernel of `texture` at one point.
+unsafe fn with_kernel(
+    texture: *const sxr_texture,
+    point: [f32; 2],
+    mut body: impl FnMut(&Kernel<'_>) -> Result<()>,
+) -> sxr_status {
+    quick_guard(|| handle(texture, "texture")?.for_each_kernel(Points::Bare(&[point]), &mut |_, kernel| body(kernel)))
+}
+
 /// Gives the density f(incoming, outgoing) at one point, per nanometre of outgoing wavelength.
 ///
 /// With spectra per nanometre, a texel turns the light Li into
@@ -51,7 +67,7 @@ pub unsafe extern "C" fn sxr_texture_pair_density(
     outgoing: f32,
     density: *mut f32,
 ) -> sxr_status {
-    quick_guard(|| put(density, "density", handle(texture, "texture")?.pair_density([u, v], [incoming, outgoing])?))
+    with_kernel(texture, [u, v], |kernel| put(density, "density", kernel.pair_density(incoming, outgoing)?))
 }
 
 /// Draws the other wavelength of a pair at one point, with one uniform `random` number from 0 to 1.
@@ -70,10 +86,8 @@ pub unsafe extern "C" fn sxr_texture_sample(
     random: f32,
     sample: *mut sxr_wavelength_sample,
 ) -> sxr_status {
-    quick_guard(|| {
-        let WavelengthSample { wavelength, weight, probability, is_elastic } =
-            handle(texture, "texture")?.sample([u, v], Constant::from_c(direction)?, known, random)?;
-        put(sample, "sample", sxr_wavelength_sample { wavelength, weight, probability, is_elastic: is_elastic.into() })
+    with_kernel(texture, [u, v], |kernel| {
+        put(sample, "sample", kernel.sample(Constant::from_c(direction)?, known, random)?.into())
     })
 }
 
@@ -90,8 +104,8 @@ pub unsafe extern "C" fn sxr_texture_sample_probability(
     elastic: *mut f32,
     density: *mut f32,
 ) -> sxr_status {
-    quick_guard(|| {
-        let found = handle(texture, "texture")?.probabilities([u, v], Constant::from_c(direction)?, [known, other])?;
+    with_kernel(texture, [u, v], |kernel| {
+        let found = kernel.probabilities(Constant::from_c(direction)?, known, other)?;
         put_optional(elastic, found[0]);
         put_optional(density, found[1]);
         Ok(())
@@ -120,8 +134,8 @@ pub unsafe extern "C" fn sxr_texture_reradiate(
     count: usize,
     outgoing: *mut f32,
 ) -> sxr_status {
-    quick_guard(|| {
+    with_kernel(texture, [u, v], |kernel| {
         let (incoming, outgoing) = arrays_apart((incoming, count, "incoming"), (outgoing, count, "outgoing"))?;
-        handle(texture, "texture")?.reradiate([u, v], incoming, outgoing)
+        kernel.reradiate(incoming, outgoing)
     })
 }

@@ -9,8 +9,6 @@
 
 mod arguments;
 
-mod float_mode;
-
 mod status;
 
 mod constants;
@@ -46,6 +44,10 @@ mod color;
 mod texture;
 
 mod fluorescence;
+
+mod filtering;
+
+mod cache;
 
 mod resample;
 

@@ -1,7 +1,7 @@
 //! The guard around every entry point, and the message that it leaves behind.
 
-use super::float_mode::DefaultMode;
 use crate::base::{Error, ErrorKind, Result, panics};
+use crate::pixels::DefaultFloatMode;
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, c_char};
 
@@ -52,7 +52,7 @@ pub(super) fn guard(mut body: impl FnMut() -> Result<()>) -> sxr_status {
 /// As [`guard`]. This one is not generic, so that it is compiled once.
 #[inline(never)]
 fn guard_dyn(body: &mut dyn FnMut() -> Result<()>) -> sxr_status {
-    let _mode = DefaultMode::enter();
+    let _mode = DefaultFloatMode::enter();
     panics::silence();
     panics::catch_dyn(body).map_or_else(record, |()| SXR_OK)
 }

@@ -1,10 +1,11 @@
 //! `sxr_texture`: making one, and looking up spectra in it.
 
 use super::arguments::{
-    self, Growable, Handle, array_mut, arrays_apart, create, destroy, flags, growable, handle, optional_text,
-    put_optional,
+    self, Growable, Handle, array_mut, arrays_apart, create, destroy, each, flags, growable, handle, optional_text,
+    put_optional, text,
 };
-use super::constants::{Constant, SXR_DEFAULT, constants, sxr_component, sxr_type};
+use super::buffer::{self, sxr_buffer};
+use super::constants::{Constant, SXR_CHANNELS, SXR_DEFAULT, constants, sxr_component, sxr_type};
 use super::header::sxr_header;
 use super::image::sxr_image;
 use super::options::{self, read_options, sxr_read_options, sxr_region};
@@ -13,15 +14,18 @@ use super::status::{guard, quick_guard, sxr_status, value};
 use crate::base::{Result, error};
 use crate::io::{ReadOptions, Reader, Region};
 use crate::layout::Component;
-use crate::shade::texture::{Texture, TextureOptions, Wrap};
+use crate::shade::texture::{Points, Texture, TextureOptions, Wrap};
 use std::ffi::c_char;
 use std::ptr::null;
 
-/// One layer, laid out for shading. It never changes, and depends on nothing that it was made from.
+/// One layer, laid out for shading. It never changes.
 ///
 /// (u, v) runs from (0, 0) at the top-left corner to (1, 1) at the bottom-right one, so the center of
 /// column x is at u = (x + 0.5) / width. A NaN coordinate counts as 0, and a NaN wavelength gives 0.
-/// A look-up that succeeds takes no lock and allocates nothing. Its results must not overlap its inputs.
+/// The results of a look-up must not overlap its inputs.
+///
+/// Unless it is from sxr_texture_open, a texture is resident: it depends on nothing that it was made from,
+/// and a look-up that succeeds takes no lock and allocates nothing.
 pub struct sxr_texture;
 
 impl Handle for sxr_texture {
@@ -36,8 +40,13 @@ pub const SXR_WRAP_CLAMP: sxr_wrap = 1301;
 pub const SXR_WRAP_REPEAT: sxr_wrap = 1302;
 /// sxr_wrap: the image reflected at each edge.
 pub const SXR_WRAP_MIRROR: sxr_wrap = 1303;
+/// sxr_wrap: zero, in every component and channel.
+pub const SXR_WRAP_BLACK: sxr_wrap = 1304;
 
-constants!(Wrap as sxr_wrap: SXR_WRAP_CLAMP => Self::Clamp, SXR_WRAP_REPEAT => Self::Repeat, SXR_WRAP_MIRROR => Self::Mirror);
+constants!(Wrap as sxr_wrap:
+    SXR_WRAP_CLAMP => Self::Clamp, SXR_WRAP_REPEAT => Self::Repeat, SXR_WRAP_MIRROR => Self::Mirror,
+    SXR_WRAP_BLACK => Self::Black,
+);
 
 /// Texture flag: takes the nearest texel. The default is bilinear.
 pub const SXR_TEXTURE_NEAREST: u32 = 0x1000000;
@@ -48,6 +57,10 @@ pub const SXR_TEXTURE_LINEAR_BANDS: u32 = 0x2000000;
 pub const SXR_TEXTURE_EXTEND_BANDS: u32 = 0x4000000;
 /// Texture flag: v = 0 is the bottom of the image.
 pub const SXR_TEXTURE_BOTTOM_UP: u32 = 0x8000000;
+/// Texture flag: makes mip levels in memory if the source has none. The levels of a file are loaded in any case.
+pub const SXR_TEXTURE_MAKE_LEVELS: u32 = 0x10000000;
+/// Texture flag: the attribute wrapmodes, which maketx and exrmaketiled write, overrides `wrap_u` and `wrap_v`.
+pub const SXR_TEXTURE_FILE_WRAP: u32 = 0x20000000;
 
 /// What a texture is made of, and how it is filtered.
 #[repr(C)]
@@ -57,7 +70,7 @@ pub struct sxr_texture_options {
     pub struct_size: usize,
     /// SXR_TEXTURE_ flags.
     pub flags: u32,
-    /// SXR_HALF or SXR_FLOAT. Default: half if all of the layer's channels are.
+    /// SXR_HALF or SXR_FLOAT. Default: half if all of the texture's channels are.
     pub storage: sxr_type,
     /// What lies to the left and to the right.
     pub wrap_u: sxr_wrap,
@@ -65,10 +78,18 @@ pub struct sxr_texture_options {
     pub wrap_v: sxr_wrap,
     /// The layer.
     pub layer: *const c_char,
-    /// A part, a level or a rectangle. Default: all of the first part that has the layer.
+    /// A part, a level or a rectangle. Default: all of the first part that has the layer, with its levels.
     pub region: *const sxr_region,
     /// Threads, report, limits, and SXR_READ_CLAMP for values that are too large for half.
     pub read: *const sxr_read_options,
+    /// The full names of plain channels to hold beside the spectra, such as "A". Look them up with SXR_CHANNELS.
+    /// An alpha channel that the source lacks is 1.
+    pub channels: *const *const c_char,
+    /// The length of `channels`.
+    pub channel_count: usize,
+    /// For sxr_texture_filter: how many times longer than wide a footprint may be before it is blurred across.
+    /// From 1, which is trilinear filtering, to 32, which is the default.
+    pub max_anisotropy: usize,
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
@@ -77,22 +98,27 @@ unsafe impl Growable for sxr_texture_options {
 }
 
 /// The checked form of `sxr_texture_options`.
-struct Recipe<'a> {
-    layer: Option<&'a str>,
+pub(super) struct TextureRequest {
     region: Option<Region>,
-    texture: TextureOptions,
-    reading: ReadOptions,
+    pub texture: TextureOptions,
+    pub reading: ReadOptions,
 }
 
-impl Recipe<'_> {
-    unsafe fn new(options: *const sxr_texture_options) -> Result<Self> {
+impl TextureRequest {
+    pub(super) unsafe fn new(options: *const sxr_texture_options) -> Result<Self> {
         let given = growable(options)?;
         let known = SXR_TEXTURE_NEAREST | SXR_TEXTURE_LINEAR_BANDS | SXR_TEXTURE_EXTEND_BANDS | SXR_TEXTURE_BOTTOM_UP;
-        let has = flags(given.flags, known)?;
+        let has = flags(given.flags, known | SXR_TEXTURE_MAKE_LEVELS | SXR_TEXTURE_FILE_WRAP)?;
         Ok(Self {
-            layer: optional_text(given.layer, "layer")?,
             region: (!given.region.is_null()).then(|| options::region(given.region)).transpose()?,
             texture: TextureOptions {
+                layer: optional_text(given.layer, "layer")?.map(str::to_owned),
+                channels: each(given.channels, given.channel_count, "channels", |name| {
+                    Ok(text(name, "name")?.to_owned())
+                })?,
+                make_levels: has(SXR_TEXTURE_MAKE_LEVELS),
+                max_anisotropy: Some(given.max_anisotropy).filter(|&given| given > 0),
+                file_wrap: has(SXR_TEXTURE_FILE_WRAP),
                 storage: Constant::optional(given.storage)?,
                 nearest: has(SXR_TEXTURE_NEAREST),
                 wrap: [Constant::from_c(given.wrap_u)?, Constant::from_c(given.wrap_v)?],
@@ -104,12 +130,12 @@ impl Recipe<'_> {
         })
     }
 
-    fn region(&self, find_part: impl FnOnce(Option<&str>) -> Result<usize>) -> Result<Region> {
-        self.region.map_or_else(|| Ok(Region::whole(find_part(self.layer)?, [0, 0])), Ok)
+    pub(super) fn region(&self, find_part: impl FnOnce(Option<&str>) -> Result<usize>) -> Result<Region> {
+        self.region.map_or_else(|| Ok(Region::whole(find_part(self.texture.layer.as_deref())?, [0, 0])), Ok)
     }
 
     fn read(&self, reader: &Reader) -> Result<Texture> {
-        Texture::read(reader, &self.region(|layer| reader.find_part(layer))?, self.layer, &self.texture, &self.reading)
+        Texture::read(reader, &self.region(|layer| reader.find_part(layer))?, &self.texture, &self.reading.context())
     }
 }
 
@@ -122,8 +148,8 @@ pub unsafe extern "C" fn sxr_texture_load(
 ) -> sxr_status {
     guard(|| {
         create(texture, "texture", || {
-            let recipe = Recipe::new(options)?;
-            recipe.read(&Reader::open(arguments::path(path, "path")?, &recipe.reading)?)
+            let request = TextureRequest::new(options)?;
+            request.read(&Reader::open(arguments::path(path, "path")?, &request.reading)?)
         })
     })
 }
@@ -135,10 +161,10 @@ pub unsafe extern "C" fn sxr_texture_read(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| create(texture, "texture", || Recipe::new(options)?.read(handle(reader, "reader")?)))
+    guard(|| create(texture, "texture", || TextureRequest::new(options)?.read(handle(reader, "reader")?)))
 }
 
-/// Copies one layer of an image into a texture.
+/// Copies one layer of an image into a texture. If the image has levels, the texture makes its own.
 /// Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _OVERFLOW.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_new(
@@ -148,14 +174,33 @@ pub unsafe extern "C" fn sxr_texture_new(
 ) -> sxr_status {
     guard(|| {
         create(texture, "texture", || {
-            let (image, recipe) = (handle(image, "image")?, Recipe::new(options)?);
+            let (image, request) = (handle(image, "image")?, TextureRequest::new(options)?);
             Texture::copy(
                 image,
-                &recipe.region(|layer| image.find_part(layer))?,
-                recipe.layer,
-                &recipe.texture,
-                &recipe.reading,
+                &request.region(|layer| image.find_part(layer))?,
+                &request.texture,
+                &request.reading.context(),
             )
+        })
+    })
+}
+
+/// Copies one layer from your buffers into a texture. They hold the channels of `header` as they would for sxr_save,
+/// and the header's types apply. While it runs, it needs room for a second copy. Errors: those of sxr_save.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sxr_texture_from_buffers(
+    header: *const sxr_header,
+    buffers: *const *const sxr_buffer,
+    buffer_count: usize,
+    options: *const sxr_texture_options,
+    texture: *mut *mut sxr_texture,
+) -> sxr_status {
+    guard(|| {
+        create(texture, "texture", || {
+            let (header, request) = (handle(header, "header")?, TextureRequest::new(options)?);
+            let (buffers, region) =
+                (buffer::buffers(buffers, buffer_count, header, false)?, request.region(|_| Ok(0))?);
+            Texture::from_buffers(header, &buffers, &region, &request.texture, &request.reading.context())
         })
     })
 }
@@ -200,26 +245,37 @@ pub unsafe extern "C" fn sxr_texture_storage(texture: *const sxr_texture) -> sxr
 }
 
 #[inline]
-fn component_of(texture: &Texture, component: sxr_component) -> Result<Component> {
+pub(super) fn component_of(texture: &Texture, component: sxr_component) -> Result<Component> {
     Ok(Component::optional(component)?.unwrap_or_else(|| texture.layer().lead()))
 }
 
-/// The points of a batch, its wavelengths and its results.
-type Batch<'a, T> = (&'a [[f32; 2]], (&'a [f32], usize), &'a mut [T]);
+/// A component, or `None` for the plain channels.
+pub(super) fn slots_of(texture: &Texture, component: sxr_component) -> Result<Option<Component>> {
+    (component != SXR_CHANNELS).then(|| component_of(texture, component)).transpose()
+}
 
+/// How many values there are if each of `points` has `count`.
 #[inline]
-unsafe fn batch<'a, T>(
-    uv: *const f32,
-    points: usize,
+pub(super) fn each_point(points: usize, count: usize) -> Result<usize> {
+    points.checked_mul(count).ok_or_else(|| error!(Argument, "{points} points of {count} values overflow"))
+}
+
+/// The points of a batch, its wavelengths with how many each point has, and its results.
+type Batch<'a, P, T> = (&'a [P], (&'a [f32], usize), &'a mut [T]);
+
+/// Checks the arrays of a batch. The points and the results come with their names.
+#[inline(always)]
+pub(super) unsafe fn batch<'a, P, T>(
+    points: (*const P, &str),
+    point_count: usize,
     wavelengths: *const f32,
     count: usize,
     results: (*mut T, &str),
-) -> Result<Batch<'a, T>> {
-    let all =
-        points.checked_mul(count).ok_or_else(|| error!(Argument, "{points} points of {count} wavelengths overflow"))?;
-    let (uv, _) = arrays_apart((uv.cast(), points, "uv"), (results.0, all, results.1))?;
+) -> Result<Batch<'a, P, T>> {
+    let all = each_point(point_count, count)?;
+    let (points, _) = arrays_apart((points.0, point_count, points.1), (results.0, all, results.1))?;
     let (wavelengths, results) = arrays_apart((wavelengths, all, "wavelengths"), (results.0, all, results.1))?;
-    Ok((uv, (wavelengths, count), results))
+    Ok((points, (wavelengths, count), results))
 }
 
 /// Fills `values[count]` with S0, S1, S2, S3 or T at one point, for `wavelengths[count]` in any order.
@@ -237,7 +293,14 @@ pub unsafe extern "C" fn sxr_texture_lookup(
     quick_guard(|| {
         let texture = handle(texture, "texture")?;
         let (wavelengths, values) = arrays_apart((wavelengths, count, "wavelengths"), (values, count, "values"))?;
-        texture.look_up(component_of(texture, component)?, &[[u, v]], (wavelengths, count), values)
+        let component = component_of(texture, component)?;
+        if let (Ok(&four), Some(values)) = (<&[f32; 4]>::try_from(wavelengths), values.first_chunk_mut())
+            && let Some(found) = texture.look_up_quickly(component, [u, v], four)
+        {
+            *values = found;
+            return Ok(());
+        }
+        texture.look_up(component, Points::Bare(&[[u, v]]), (wavelengths, count), values)
     })
 }
 
@@ -255,8 +318,9 @@ pub unsafe extern "C" fn sxr_texture_lookup_batch(
 ) -> sxr_status {
     quick_guard(|| {
         let texture = handle(texture, "texture")?;
-        let (points, wavelengths, values) = batch(uv, point_count, wavelengths, count, (values, "values"))?;
-        texture.look_up(component_of(texture, component)?, points, wavelengths, values)
+        let (points, wavelengths, values) =
+            batch((uv.cast(), "uv"), point_count, wavelengths, count, (values, "values"))?;
+        texture.look_up(component_of(texture, component)?, Points::Bare(points), wavelengths, values)
     })
 }
 
@@ -286,13 +350,14 @@ pub unsafe extern "C" fn sxr_texture_stokes_batch(
 ) -> sxr_status {
     quick_guard(|| {
         let texture = handle(texture, "texture")?;
-        let (points, wavelengths, stokes) = batch(uv, point_count, wavelengths, count, (stokes.cast(), "stokes"))?;
-        texture.stokes(points, wavelengths, stokes)
+        let (points, wavelengths, stokes) =
+            batch((uv.cast(), "uv"), point_count, wavelengths, count, (stokes.cast(), "stokes"))?;
+        texture.stokes(Points::Bare(points), wavelengths, stokes)
     })
 }
 
 /// Fills `values[slot_count]` with every band or pair of a component at one point, for a renderer that
-/// works on the texture's own bands. Errors: SXR_ERROR_NOT_FOUND.
+/// works on the texture's own bands. With SXR_CHANNELS it gives the plain channels that the options name. Errors: SXR_ERROR_NOT_FOUND.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_slots(
     texture: *const sxr_texture,
@@ -304,6 +369,7 @@ pub unsafe extern "C" fn sxr_texture_slots(
 ) -> sxr_status {
     quick_guard(|| {
         let texture = handle(texture, "texture")?;
-        texture.slots(component_of(texture, component)?, [u, v], array_mut(values, slot_count, "values")?)
+        let values = array_mut(values, slot_count, "values")?;
+        texture.slots(slots_of(texture, component)?, Points::Bare(&[[u, v]]), slot_count, values)
     })
 }

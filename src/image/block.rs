@@ -5,14 +5,20 @@ use crate::io::{Buffer, Slot};
 use crate::layout::{Component, Layer};
 use crate::pixels::{Sample, Samples, advise_huge_pages};
 
-/// Which channel of a file each slot of a block stands for, by component. A component that is left out has no slots.
+/// A block has an array for each component, in the order of [`Component::ALL`]. This one comes after those, and holds
+/// any plain channels that are wanted with the layer, such as alpha.
+pub(crate) const PLAIN: usize = 6;
+
+/// Which channel of a file each slot of a block stands for, by array. One that is left out has no slots.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct BlockSlots(pub [Vec<Slot>; 6]);
+pub(crate) struct BlockSlots(pub [Vec<Slot>; 7]);
 
 impl BlockSlots {
     /// Every band or pair of those of `components` that `layer` has.
     pub(crate) fn of(layer: &Layer, components: &[Component]) -> Self {
-        Self(Component::ALL.map(|one| if components.contains(&one) { Slot::all(layer, one) } else { Vec::new() }))
+        let mut slots = Self::default();
+        components.iter().for_each(|&component| slots.0[component as usize] = Slot::all(layer, component));
+        slots
     }
 
     /// The same components, at one band only.
@@ -26,8 +32,8 @@ impl BlockSlots {
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct LayerBlock<T> {
     size: [usize; 2],
-    slot_counts: [usize; 6],
-    arrays: [Vec<T>; 6],
+    slot_counts: [usize; 7],
+    arrays: [Vec<T>; 7],
 }
 
 /// `count` zeros, in huge pages if they are many.
@@ -63,11 +69,32 @@ impl<T: Sample + Default> LayerBlock<T> {
         &mut self.arrays[component as usize]
     }
 
+    /// The width and the height.
+    #[inline(always)]
+    pub(crate) fn size(&self) -> [usize; 2] {
+        self.size
+    }
+
+    /// All samples of the array with that index.
+    pub(crate) fn array(&self, array: usize) -> &[T] {
+        &self.arrays[array]
+    }
+
+    pub(crate) fn array_mut(&mut self, array: usize) -> &mut [T] {
+        &mut self.arrays[array]
+    }
+
     /// The slots of `component` in the pixel with the index `y * width + x`.
     #[inline]
     pub(crate) fn pixel(&self, component: Component, index: usize) -> &[T] {
-        let count = self.slot_counts[component as usize];
-        &self.arrays[component as usize][index * count..][..count]
+        self.texel(component as usize, index)
+    }
+
+    /// As [`Self::pixel`], in any array.
+    #[inline(always)]
+    pub(crate) fn texel(&self, array: usize, index: usize) -> &[T] {
+        let count = self.slot_counts[array];
+        &self.arrays[array][index * count..][..count]
     }
 
     /// Exchanges the samples of `component` with those of a block that has as many.

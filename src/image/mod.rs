@@ -13,7 +13,7 @@ pub(crate) mod stokes;
 mod strips;
 mod whole;
 
-pub(crate) use block::{BlockSlots, LayerBlock};
+pub(crate) use block::{BlockSlots, LayerBlock, PLAIN};
 pub(crate) use frame::Frame;
 pub(crate) use layer_reader::{LayerReader, check_full_resolution};
 pub(crate) use strips::{Strip, Strips};

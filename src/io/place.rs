@@ -28,7 +28,7 @@ macro_rules! place {
             fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
                 match self {
                     Self::Path(path) => path.display().fmt(out),
-                    Self::Stream(_) => out.write_str("stream"),
+                    Self::Stream(stream) => out.write_str(stream.name()),
                 }
             }
         }

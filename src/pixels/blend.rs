@@ -1,58 +1,104 @@
 //! Weighted sums of four texels, four samples at a time: the inner loop of a texture look-up.
 
+use super::Sample;
 use half::f16;
 
-/// Four samples from each of four texels, and the weight of each texel.
-pub(crate) type Corners<T> = ([[T; 4]; 4], [f32; 4]);
-
 /// A type of sample that can be blended.
-pub(crate) trait Blend: Copy + Into<f32> {
-    /// Fills each of `sums` from the corners that `fetch` gives for its index.
-    #[inline(always)]
-    fn blend(sums: &mut [[f32; 4]], fetch: impl Fn(usize) -> Corners<Self>) {
-        blend_with(sums, fetch, plain_widen);
-    }
+pub(crate) trait Blend: Sample + Default + Into<f32> {
+    /// The samples of `texel` in four `slots`, as floats.
+    ///
+    /// # Safety
+    ///
+    /// The slots are inside the texel, and the processor has AVX2 and F16C.
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn load(texel: *const Self, slots: [usize; 4]) -> std::arch::x86_64::__m128;
 }
 
-impl Blend for f32 {}
+impl Blend for f32 {
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    unsafe fn load(texel: *const Self, [a, b, c, d]: [usize; 4]) -> std::arch::x86_64::__m128 {
+        // SAFETY: the caller vouches for the slots.
+        unsafe { std::arch::x86_64::_mm_setr_ps(*texel.add(a), *texel.add(b), *texel.add(c), *texel.add(d)) }
+    }
+}
 
 impl Blend for f16 {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn blend(sums: &mut [[f32; 4]], fetch: impl Fn(usize) -> Corners<Self>) {
-        #[target_feature(enable = "f16c")]
-        fn with_f16c(sums: &mut [[f32; 4]], fetch: impl Fn(usize) -> Corners<f16>) {
-            use bytemuck::cast;
-            blend_with(sums, fetch, |quad| cast(std::arch::x86_64::_mm_cvtph_ps(cast([quad, [f16::ZERO; 4]]))));
-        }
-        if std::arch::is_x86_feature_detected!("f16c") {
-            // SAFETY: the processor has F16C.
-            return unsafe { with_f16c(sums, fetch) };
-        }
-        blend_with(sums, fetch, plain_widen);
+    unsafe fn load(texel: *const Self, [a, b, c, d]: [usize; 4]) -> std::arch::x86_64::__m128 {
+        use std::arch::x86_64::{_mm_cvtph_ps, _mm_setr_epi16};
+        let bits = texel.cast::<i16>();
+        // SAFETY: the caller vouches for the slots and for F16C.
+        unsafe { _mm_cvtph_ps(_mm_setr_epi16(*bits.add(a), *bits.add(b), *bits.add(c), *bits.add(d), 0, 0, 0, 0)) }
     }
 }
 
-#[inline(always)]
-fn plain_widen<T: Into<f32>>([a, b, c, d]: [T; 4]) -> [f32; 4] {
-    [a.into(), b.into(), c.into(), d.into()]
+/// Blends texels with the widest instructions that the processor has. Every processor gives the same bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Blender {
+    /// True only if the processor has AVX2 and F16C.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    is_wide: bool,
 }
 
-/// One sample from each of four texels, blended.
-#[inline(always)]
-pub(crate) fn weighted_sum(samples: [f32; 4], weights: [f32; 4]) -> f32 {
-    (samples[0] * weights[0] + samples[1] * weights[1]) + (samples[2] * weights[2] + samples[3] * weights[3])
-}
+impl Blender {
+    /// The blender that needs nothing of the processor.
+    pub(crate) const PORTABLE: Self = Self { is_wide: false };
 
-#[inline(always)]
-fn blend_with<T>(sums: &mut [[f32; 4]], fetch: impl Fn(usize) -> Corners<T>, widen: impl Fn([T; 4]) -> [f32; 4]) {
-    for (index, sums) in sums.iter_mut().enumerate() {
-        let ([a, b, c, d], weights) = fetch(index);
-        let [a, b, c, d] = [widen(a), widen(b), widen(c), widen(d)];
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            *sum = weighted_sum([a[lane], b[lane], c[lane], d[lane]], weights);
+    /// Runs `work`, compiled for this processor. It and all that it calls should be `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn run<R>(work: impl FnOnce(Self) -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2,bmi2,f16c")]
+            fn wide<R>(work: impl FnOnce(Blender) -> R) -> R {
+                work(Blender { is_wide: true })
+            }
+            #[cold]
+            #[inline(never)]
+            fn portable<R>(work: impl FnOnce(Blender) -> R) -> R {
+                work(Blender::PORTABLE)
+            }
+            // SAFETY: the processor has these features.
+            if super::has_avx2() { unsafe { wide(work) } } else { portable(work) }
         }
+        #[cfg(not(target_arch = "x86_64"))]
+        work(Self::PORTABLE)
     }
+
+    /// For each of four `slots`, the sum over four `texels` of that sample times the texel's weight.
+    #[inline(always)]
+    pub(crate) fn blend<T: Blend>(self, texels: [&[T]; 4], slots: [u32; 4], weights: [f32; 4]) -> [f32; 4] {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_wide {
+            use std::arch::x86_64::{_mm_add_ps, _mm_mul_ps, _mm_set1_ps};
+            let shortest = texels[0].len().min(texels[1].len()).min(texels[2].len().min(texels[3].len()));
+            let slots = [slots[0] as usize, slots[1] as usize, slots[2] as usize, slots[3] as usize];
+            assert!(slots[0] < shortest && slots[1] < shortest && slots[2] < shortest && slots[3] < shortest);
+            // SAFETY: every slot is inside every texel, and `is_wide` says that the processor has the instructions.
+            return bytemuck::cast(unsafe {
+                let a = _mm_mul_ps(T::load(texels[0].as_ptr(), slots), _mm_set1_ps(weights[0]));
+                let b = _mm_mul_ps(T::load(texels[1].as_ptr(), slots), _mm_set1_ps(weights[1]));
+                let c = _mm_mul_ps(T::load(texels[2].as_ptr(), slots), _mm_set1_ps(weights[2]));
+                let d = _mm_mul_ps(T::load(texels[3].as_ptr(), slots), _mm_set1_ps(weights[3]));
+                _mm_add_ps(_mm_add_ps(a, b), _mm_add_ps(c, d))
+            });
+        }
+        plain_blend(texels, slots, weights)
+    }
+}
+
+/// On x86-64 only old processors come here, so it is not worth a copy in each caller.
+#[cfg_attr(target_arch = "x86_64", inline(never))]
+#[cfg_attr(not(target_arch = "x86_64"), inline(always))]
+fn plain_blend<T: Blend>(texels: [&[T]; 4], slots: [u32; 4], weights: [f32; 4]) -> [f32; 4] {
+    let mut sums = [0.0; 4];
+    for (sum, slot) in sums.iter_mut().zip(slots) {
+        let term = |corner: usize| texels[corner][slot as usize].into() * weights[corner];
+        *sum = (term(0) + term(1)) + (term(2) + term(3));
+    }
+    sums
 }
 
 #[cfg(test)]
@@ -60,14 +106,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn halves_blend_as_their_floats_do() {
+    fn the_kernels_equal_their_plain_twin() {
         let mut random = fastrand::Rng::with_seed(4);
-        let mut finite = || f16::from_bits(random.u16(..0x7c00) | random.u16(..2) << 15);
-        let texels: Vec<[[f16; 4]; 4]> = (0..5000).map(|_| [(); 4].map(|()| [(); 4].map(|()| finite()))).collect();
-        let weights = [0.1, 0.2, 0.3, 0.4];
-        let (mut fast, mut plain) = (vec![[0.0; 4]; texels.len()], vec![[0.0; 4]; texels.len()]);
-        f16::blend(&mut fast, |index| (texels[index], weights));
-        f32::blend(&mut plain, |index| (texels[index].map(plain_widen), weights));
-        assert_eq!(fast, plain);
+        for _ in 0..5000 {
+            let halves =
+                [(); 4].map(|()| [(); 9].map(|()| f16::from_bits(random.u16(..0x7c00) | random.u16(..2) << 15)));
+            let floats = halves.map(|texel| texel.map(f32::from));
+            let (slots, weights) = ([(); 4].map(|()| random.u32(..9)), [(); 4].map(|()| random.f32()));
+            let (halves, floats) =
+                (halves.each_ref().map(|texel| &texel[..]), floats.each_ref().map(|texel| &texel[..]));
+            let found = Blender::run(|fast| [fast.blend(halves, slots, weights), fast.blend(floats, slots, weights)]);
+            assert_eq!(found, [plain_blend(floats, slots, weights); 2]);
+        }
     }
 }

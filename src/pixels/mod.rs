@@ -5,6 +5,7 @@ pub(crate) mod arithmetic;
 pub(crate) mod blend;
 pub(crate) mod convert;
 pub(crate) mod dispatch;
+mod float_mode;
 mod memory;
 pub(crate) mod planes;
 pub(crate) mod predictor;
@@ -16,6 +17,7 @@ pub(crate) mod wavelet;
 #[cfg(target_arch = "x86_64")]
 use dispatch::has_avx2;
 pub(crate) use dispatch::tuned;
+pub(crate) use float_mode::DefaultFloatMode;
 pub(crate) use memory::{MemoryType, advise_huge_pages, chunk_buffer};
 pub use memory::{Sample, Samples};
 pub(crate) use view::{Canvas, GROUP, HalfRow, Patch, Row, SPAN, Span, View, WideRow};

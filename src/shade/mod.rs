@@ -1,3 +1,5 @@
 //! Images as input to shading.
 
+pub(crate) mod cache;
+mod texels;
 pub(crate) mod texture;

@@ -69,5 +69,6 @@ def test_only_the_container_names_the_exr_crate():
     assert modules_matching(r"\bexr::") == {"container"}
 
 
-def test_unsafe_code_is_in_two_modules():
-    assert modules_matching(r"\bunsafe(_code)?\b") == {"ffi", "pixels"}
+def test_unsafe_code_is_in_two_modules_and_the_table_of_the_cache():
+    unsafe = {path.relative_to(SOURCE) for _, path, code in files() if re.search(r"\bunsafe(_code)?\b", code)}
+    assert {path.parts[0] for path in unsafe - {Path("shade/cache/links.rs")}} == {"ffi", "pixels"}

@@ -1,6 +1,6 @@
 //! From wavelengths to the bands that give their values, in constant time on uneven bands too.
 
-use super::footprint::{confine, index_below};
+use super::side::{confine, index_below};
 use crate::layout::Bands;
 
 /// Where up to `N` times four wavelengths lie among the bands.
@@ -17,18 +17,39 @@ impl<const N: usize> Taps<N> {
     pub(super) fn new() -> Self {
         Self { band: [[0; 4]; N], along: [[0.0; 4]; N], mask: [[0; 4]; N] }
     }
+
+    /// The bands above those of the four wavelengths of `point`. Only on a linear axis do they all exist.
+    #[inline(always)]
+    pub(super) fn next_band(&self, point: usize) -> [u32; 4] {
+        let [a, b, c, d] = self.band[point];
+        [a + 1, b + 1, c + 1, d + 1]
+    }
+
+    /// The values at the four wavelengths of `point`, from the samples in their bands and, on a linear axis, in the next.
+    #[inline(always)]
+    pub(super) fn spectrum(&self, point: usize, mut samples: [f32; 4], next: Option<[f32; 4]>) -> [f32; 4] {
+        if let Some(next) = next {
+            for ((sample, next), along) in samples.iter_mut().zip(next).zip(self.along[point]) {
+                *sample = *sample * (1.0 - along) + next * along;
+            }
+        }
+        for (sample, mask) in samples.iter_mut().zip(self.mask[point]) {
+            *sample = f32::from_bits(sample.to_bits() & mask);
+        }
+        samples
+    }
 }
 
 /// Evenly spaced cells, of which the first and the last reach out without end.
 #[derive(Clone, Copy, Debug)]
-struct Ruler {
+struct Cells {
     origin: f32,
     step: f32,
     last: f32,
 }
 
-impl Ruler {
-    /// It never falls as `nm` rises, however it rounds.
+impl Cells {
+    /// The cell that holds `nm`. Whatever the rounding, a longer wavelength is never in an earlier cell.
     #[inline(always)]
     fn cell(&self, nm: f32) -> u32 {
         index_below(confine((nm - self.origin) / self.step, 0.0, self.last))
@@ -39,9 +60,9 @@ impl Ruler {
 #[derive(Clone, Debug)]
 enum Index {
     /// The cells are the bands.
-    Even(Ruler),
-    /// Each cell has the band in which it begins, and the one boundary that may lie in it.
-    Table(Ruler, Vec<(u32, f32)>),
+    Even(Cells),
+    /// Each cell has the band in which it begins, and the next boundary, or infinity after the last.
+    Table(Cells, Vec<(u32, f32)>),
     /// The bands are too uneven for a table of a fair size.
     Search,
 }
@@ -52,14 +73,14 @@ impl Index {
     fn new(points: &[f32]) -> Self {
         let (origin, count) = (points[0], points.len() - 1);
         let (extent, boundaries) = (points[count] - origin, &points[1..count]);
-        let ruler = |cells: f32| Ruler { origin, step: extent / cells, last: cells - 1.0 };
-        let even = ruler(count as f32);
+        let spaced = |cells: f32| Cells { origin, step: extent / cells, last: cells - 1.0 };
+        let even = spaced(count as f32);
         let falls_right = |(&nm, band): (&f32, u32)| [even.cell(nm.next_down()), even.cell(nm)] == [band, band + 1];
         if boundaries.iter().zip(0..).all(falls_right) {
             return Self::Even(even);
         }
         let narrowest = points.windows(2).map(|ends| ends[1] - ends[0]).fold(extent, f32::min);
-        let fine = ruler(confine((1.5 * extent / narrowest).ceil(), 1.0, Self::MAX_CELLS));
+        let fine = spaced(confine((1.5 * extent / narrowest).ceil(), 1.0, Self::MAX_CELLS));
         if boundaries.windows(2).any(|pair| fine.cell(pair[0]) == fine.cell(pair[1])) {
             return Self::Search;
         }
@@ -103,9 +124,9 @@ impl Axis {
         }
         let bands = taps.band.as_flattened_mut().iter_mut().zip(wavelengths);
         match &self.index {
-            Index::Even(ruler) => bands.for_each(|(band, &nm)| *band = ruler.cell(nm)),
-            Index::Table(ruler, table) => {
-                bands.for_each(|(cell, &nm)| *cell = ruler.cell(nm));
+            Index::Even(spaced) => bands.for_each(|(band, &nm)| *band = spaced.cell(nm)),
+            Index::Table(spaced, table) => {
+                bands.for_each(|(cell, &nm)| *cell = spaced.cell(nm));
                 for (band, &nm) in taps.band.as_flattened_mut().iter_mut().zip(wavelengths) {
                     let (first, boundary) = table[*band as usize];
                     *band = first + u32::from((nm >= boundary) & (boundary != f32::INFINITY));

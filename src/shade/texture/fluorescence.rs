@@ -3,9 +3,10 @@
 //! The kernel is `T(λi) δ(λo − λi) + f(λi, λo)`. The elastic part is a delta. The rest is a density
 //! per nanometre of outgoing light: a pair's value divided by the width of its outgoing gate.
 
-use super::footprint::confine;
+use super::filter::Quads;
 use super::matrix::{Entry, Matrix};
-use super::{Texel, Texture};
+use super::side::{Quad, confine};
+use super::{Points, Texture};
 use crate::base::{Result, bail};
 use crate::layout::Component;
 
@@ -29,53 +30,94 @@ pub(crate) struct WavelengthSample {
     pub is_elastic: bool,
 }
 
-/// The pairs of one texel that have one wavelength at a known end.
-struct Row<'a> {
+/// The filtered pairs at one point that have one wavelength at a known end.
+struct PairsAt<'a> {
+    texture: &'a Texture,
     matrix: &'a Matrix,
+    quads: &'a [Quad],
+    /// Three runs that together are the pairs.
     entries: [&'a [Entry]; 3],
-    texel: Texel<'a>,
+    /// The values of the first pairs. Most textures have no more, and then the texels are read only once.
+    first_values: [f32; Texture::SLOTS_AT_ONCE],
 }
 
-impl Row<'_> {
-    fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().copied().flatten()
+impl PairsAt<'_> {
+    fn count(&self) -> usize {
+        self.entries.iter().map(|run| run.len()).sum()
     }
 
-    /// Each pair, with the magnitude of its integral over the other wavelength. Measured matrices
-    /// have negative noise, and sampling it too keeps an estimate unbiased.
-    fn masses(&self) -> impl Iterator<Item = (&Entry, f32)> {
-        self.entries().map(|entry| (entry, (self.texel.at(entry.slot) * entry.to_integral).abs()))
+    fn entry(&self, nth: usize) -> &Entry {
+        let [below, among, above] = self.entries;
+        let later = || among.get(nth - below.len()).unwrap_or_else(|| &above[nth - below.len() - among.len()]);
+        below.get(nth).unwrap_or_else(later)
     }
 
-    fn mass(&self) -> f32 {
-        self.masses().fold(0.0, |sum, (_, mass)| sum + mass)
+    /// The values of the pairs from `first` on, as many as are filtered at once.
+    fn values(&self, first: usize) -> Result<[f32; Texture::SLOTS_AT_ONCE]> {
+        let mut values = [0.0; Texture::SLOTS_AT_ONCE];
+        let count = values.len().min(self.count() - first);
+        self.texture.gather(self.quads, PAIRS, &|nth| self.entry(first + nth).slot, &mut values[..count])?;
+        Ok(values)
+    }
+
+    /// Calls `visit` with each pair and its value.
+    fn for_each(&self, mut visit: impl FnMut(&Entry, f32)) -> Result<()> {
+        let mut values = self.first_values;
+        for (nth, entry) in self.entries.iter().copied().flatten().enumerate() {
+            if nth > 0 && nth.is_multiple_of(values.len()) {
+                values = self.values(nth)?;
+            }
+            visit(entry, values[nth % values.len()]);
+        }
+        Ok(())
+    }
+
+    /// The sum of the magnitudes of the pairs' integrals over the other wavelength. Measured matrices have negative
+    /// noise, and sampling it too keeps an estimate unbiased.
+    fn mass(&self) -> Result<f32> {
+        let mut mass = 0.0;
+        self.for_each(|entry, value| mass += (value * entry.to_integral).abs())?;
+        Ok(mass)
     }
 
     /// The density at the `other` wavelength, and the same for the magnitudes of the pairs.
-    fn densities(&self, other: f32) -> [f32; 2] {
-        let here = self.entries().filter(|entry| self.matrix.gates[entry.ends[1]].holds(other));
-        let densities = here.map(|entry| self.texel.at(entry.slot) * entry.to_density);
-        densities.fold([0.0; 2], |sums, density| [sums[0] + density, sums[1] + density.abs()])
+    fn densities(&self, other: f32) -> Result<[f32; 2]> {
+        let mut sums = [0.0; 2];
+        self.for_each(|entry, value| {
+            if self.matrix.gates[entry.ends[1]].holds(other) {
+                sums = [sums[0] + value * entry.to_density, sums[1] + (value * entry.to_density).abs()];
+            }
+        })?;
+        Ok(sums)
     }
 
     /// The other wavelength below which lies `target` of the mass.
-    fn invert(&self, mut target: f32) -> Option<f32> {
+    fn invert(&self, mut target: f32) -> Result<Option<f32>> {
         let mut chosen = None;
-        for (entry, mass) in self.masses().filter(|(_, mass)| *mass > 0.0) {
-            chosen = Some((entry, target / mass));
-            target -= mass;
-            if target < 0.0 {
-                break;
+        self.for_each(|entry, value| {
+            let mass = (value * entry.to_integral).abs();
+            if mass > 0.0 && target >= 0.0 {
+                chosen = Some((self.matrix.gates[entry.ends[1]], target.min(mass) / mass));
+                target -= mass;
             }
-        }
-        let (entry, along) = chosen?;
-        let gate = self.matrix.gates[entry.ends[1]];
-        Some(confine(gate.low + along * (gate.high - gate.low), gate.low, gate.high.next_down()))
+        })?;
+        Ok(chosen
+            .map(|(gate, along)| confine(gate.low + along * (gate.high - gate.low), gate.low, gate.high.next_down())))
     }
 }
 
+/// The array of a block that holds the pairs.
+const PAIRS: usize = Component::Reradiation as usize;
+
 fn is_usable(mass: f32) -> bool {
     mass > 0.0 && mass.is_finite()
+}
+
+/// The kernel of a texture at one point.
+pub(crate) struct Kernel<'a> {
+    texture: &'a Texture,
+    matrix: &'a Matrix,
+    quads: &'a [Quad],
 }
 
 impl Texture {
@@ -83,82 +125,97 @@ impl Texture {
         self.matrix.as_ref().ok_or_else(|| self.lacks(Component::T))
     }
 
-    fn row(&self, point: [f32; 2], direction: Direction, known: f32) -> Result<Row<'_>> {
-        let matrix = self.matrix()?;
-        let rows = if direction == Direction::Outgoing { &matrix.by_input } else { &matrix.by_output };
-        Ok(Row { matrix, entries: matrix.row(rows, known), texel: self.texel(Component::Reradiation, point) })
-    }
-
-    fn elastic(&self, point: [f32; 2], nm: f32) -> Result<f32> {
-        let mut value = [0.0];
-        self.look_up(Component::T, &[point], (&[nm], 1), &mut value)?;
-        Ok(value[0])
-    }
-
     /// The wavelengths of the matrix: the T bands, and any that pairs have beyond them.
     pub(crate) fn grid(&self) -> Result<&[f64]> {
         Ok(&self.matrix()?.grid)
     }
 
-    /// Applies the matrix at `point` to a density per nanometre on the [`Self::grid`].
-    pub(crate) fn reradiate(&self, point: [f32; 2], incoming: &[f32], outgoing: &mut [f32]) -> Result<()> {
-        let matrix = self.matrix()?;
+    /// Calls `visit` with the index of each of `points` and the kernel there.
+    pub(crate) fn for_each_kernel(
+        &self,
+        points: Points<'_>,
+        visit: &mut dyn FnMut(usize, &Kernel<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (matrix, mut quads) = (self.matrix()?, Quads::new());
+        (0..points.len()).try_for_each(|point| {
+            self.place(points, point, &mut quads);
+            visit(point, &Kernel { texture: self, matrix, quads: &quads })
+        })
+    }
+}
+
+impl Kernel<'_> {
+    fn pairs_at(&self, direction: Direction, known: f32) -> Result<PairsAt<'_>> {
+        let Self { texture, matrix, quads } = *self;
+        let sorted = if direction == Direction::Outgoing { &matrix.by_input } else { &matrix.by_output };
+        let (entries, first_values) = (matrix.pairs_at(sorted, known), [0.0; Texture::SLOTS_AT_ONCE]);
+        let pairs = PairsAt { texture, matrix, quads, entries, first_values };
+        Ok(PairsAt { first_values: pairs.values(0)?, ..pairs })
+    }
+
+    fn elastic(&self, nm: f32) -> Result<f32> {
+        self.texture.value(self.quads, Component::T, nm)
+    }
+
+    /// Applies the matrix to a density per nanometre on the [`Texture::grid`].
+    pub(crate) fn reradiate(&self, incoming: &[f32], outgoing: &mut [f32]) -> Result<()> {
+        let Self { texture, matrix, quads } = *self;
         if [incoming.len(), outgoing.len()] != [matrix.grid.len(); 2] {
             bail!(Argument, "the texture's grid has {} wavelengths, not {}", matrix.grid.len(), incoming.len());
         }
         outgoing.fill(0.0);
-        self.slots(Component::T, point, &mut outgoing[matrix.bands.clone()])?;
+        texture.gather(quads, Component::T as usize, &|band| band, &mut outgoing[matrix.bands.clone()])?;
         matrix.bands.clone().for_each(|band| outgoing[band] *= incoming[band]);
-        let texel = self.texel(Component::Reradiation, point);
-        for entry in &matrix.by_output.entries {
-            outgoing[entry.ends[0]] += texel.at(entry.slot) * entry.to_integral * incoming[entry.ends[1]];
+        for entries in matrix.by_output.entries.chunks(Texture::SLOTS_AT_ONCE) {
+            let values = &mut [0.0; Texture::SLOTS_AT_ONCE][..entries.len()];
+            texture.gather(quads, PAIRS, &|nth| entries[nth].slot, values)?;
+            for (entry, value) in entries.iter().zip(values) {
+                outgoing[entry.ends[0]] += *value * entry.to_integral * incoming[entry.ends[1]];
+            }
         }
         Ok(())
     }
 
     /// The density `f(input, output)`, which leaves out the elastic part.
-    pub(crate) fn pair_density(&self, point: [f32; 2], [input, output]: [f32; 2]) -> Result<f32> {
-        Ok(self.row(point, Direction::Outgoing, input)?.densities(output)[0])
+    pub(crate) fn pair_density(&self, input: f32, output: f32) -> Result<f32> {
+        // Few pairs hold both wavelengths, and only those are read.
+        let (matrix, mut density) = (self.matrix, 0.0);
+        for entry in matrix.pairs_at(&matrix.by_input, input).into_iter().flatten() {
+            if matrix.gates[entry.ends[1]].holds(output) {
+                let mut value = [[0.0; 4]];
+                self.texture.store.gather(self.quads, PAIRS, &[[entry.slot as u32; 4]], &mut value)?;
+                density += value[0][0] * entry.to_density;
+            }
+        }
+        Ok(density)
     }
 
     /// How [`Self::sample`] goes on from `known`: the probability that it is elastic, and its
     /// density per nanometre at `other`.
-    pub(crate) fn probabilities(
-        &self,
-        point: [f32; 2],
-        direction: Direction,
-        [known, other]: [f32; 2],
-    ) -> Result<[f32; 2]> {
-        let (row, elastic) = (self.row(point, direction, known)?, self.elastic(point, known)?.abs());
-        let total = elastic + row.mass();
-        Ok(if is_usable(total) { [elastic / total, row.densities(other)[1] / total] } else { [0.0; 2] })
+    pub(crate) fn probabilities(&self, direction: Direction, known: f32, other: f32) -> Result<[f32; 2]> {
+        let (pairs, elastic) = (self.pairs_at(direction, known)?, self.elastic(known)?.abs());
+        let total = elastic + pairs.mass()?;
+        Ok(if is_usable(total) { [elastic / total, pairs.densities(other)?[1] / total] } else { [0.0; 2] })
     }
 
     /// Draws the other wavelength of a pair with one `random` number from 0 to 1.
     ///
     /// Where nothing is reflected the wavelength stays, with zero weight and probability.
-    pub(crate) fn sample(
-        &self,
-        point: [f32; 2],
-        direction: Direction,
-        known: f32,
-        random: f32,
-    ) -> Result<WavelengthSample> {
-        let (row, elastic) = (self.row(point, direction, known)?, self.elastic(point, known)?);
+    pub(crate) fn sample(&self, direction: Direction, known: f32, random: f32) -> Result<WavelengthSample> {
+        let (pairs, elastic) = (self.pairs_at(direction, known)?, self.elastic(known)?);
         let absorbed = WavelengthSample { wavelength: known, weight: 0.0, probability: 0.0, is_elastic: true };
-        let total = elastic.abs() + row.mass();
+        let total = elastic.abs() + pairs.mass()?;
         if !is_usable(total) {
             return Ok(absorbed);
         }
-        let target = confine(random, 0.0, 1.0) * total - elastic.abs();
-        let Some(wavelength) = (target >= 0.0).then(|| row.invert(target)).flatten() else {
+        let Some(wavelength) = pairs.invert(confine(random, 0.0, 1.0) * total - elastic.abs())? else {
             return Ok(WavelengthSample {
                 weight: total.copysign(elastic),
                 probability: elastic.abs() / total,
                 ..absorbed
             });
         };
-        Ok(match row.densities(wavelength) {
+        Ok(match pairs.densities(wavelength)? {
             [density, magnitude] if is_usable(magnitude) => WavelengthSample {
                 wavelength,
                 weight: total * (density / magnitude),

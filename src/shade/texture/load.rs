@@ -1,150 +1,264 @@
-//! Makes a texture from a file or from an image.
+//! Makes a texture from a file, an image or a caller's buffers.
 
-use super::footprint::{MAX_WHOLE, Side};
-use super::{Axis, Matrix, Place, Store, Texture, TextureOptions};
-use crate::base::{About, Result, alloc, bail};
-use crate::image::{Image, check_full_resolution};
-use crate::io::{Buffer, ReadOptions, Reader, Region, Slot};
+use super::levels::with_mip_levels;
+use super::side::{MAX_WHOLE, Side};
+use super::{Axis, Filter, Levels, MAX_ANISOTROPY, Matrix, Store, Texture, TextureOptions, Wrap};
+use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
+use crate::image::{BlockSlots, Frame, Image, LayerReader, PLAIN, check_full_resolution};
+use crate::io::resize::Projection;
+use crate::io::{Buffer, Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Slot, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header, Layer};
-use crate::meta::SampleType;
-use crate::pixels::convert::narrow_to_halves;
-use crate::pixels::{Sample, Samples, advise_huge_pages};
+use crate::meta::{Compression, Rect, SampleType};
+use crate::shade::cache::{Cache, CachedLevels};
+use crate::shade::texels::{TexelFormat, Texels, check_fit};
+use std::sync::{Arc, Mutex};
 
-/// The component that leads each array of a store.
-const LEADS: [Component; 3] = [Component::S0, Component::T, Component::Reradiation];
-
-/// The components that are interleaved in the array of `lead`.
-fn interleaved(layer: &Layer, lead: Component) -> Vec<Component> {
-    layer.components().filter(|&component| component == lead || component.is_emissive() && lead.is_emissive()).collect()
+/// What a texture will be, worked out and checked before any texel is read.
+struct Plan<'a> {
+    header: &'a Header,
+    layer: &'a Layer,
+    options: &'a TextureOptions,
+    format: TexelFormat,
+    wrap: [Wrap; 2],
+    /// The pixels that the full resolution is made of.
+    rect: Rect,
+    /// Whether those are all of the part's full resolution.
+    is_whole: bool,
 }
 
-impl Texture {
-    /// Reads one layer over `region` straight into a texture.
-    pub(crate) fn read(
-        reader: &Reader,
-        region: &Region,
-        layer: Option<&str>,
-        options: &TextureOptions,
-        reading: &ReadOptions,
-    ) -> Result<Self> {
-        let header = reader.header(region.part)?;
-        let rect = region.rect(&header.part).about(reader.name())?;
-        reader.check_plausible(region.part)?;
-        let size = [rect.width, rect.height];
-        let blank = Self::blank(header, layer, size, options, |bytes| reader.limits().check_decoded_bytes(bytes));
-        let mut texture = blank.about(reader.name())?;
-        let mut buffers = match &mut texture.store {
-            Store::Half(arrays) => buffers(arrays, &texture.layer, size, options.bottom_up),
-            Store::Float(arrays) => buffers(arrays, &texture.layer, size, options.bottom_up),
-        };
-        reader.read(region, &mut buffers, reading)?;
-        drop(buffers);
-        Ok(texture)
-    }
-
-    /// Copies one layer over `region` of an image. Of `reading`, `clamp` and `report` apply.
-    pub(crate) fn copy(
-        image: &Image,
-        region: &Region,
-        layer: Option<&str>,
-        options: &TextureOptions,
-        reading: &ReadOptions,
-    ) -> Result<Self> {
-        let (frame, rect) = image.frame_of(region)?;
-        let index = frame.header().layer_index(layer)?;
-        let mut texture = Self::blank(frame.header(), layer, [rect.width, rect.height], options, |_| Ok(()))?;
-        let mut clamped = 0;
-        for lead in LEADS.into_iter().filter(|&lead| texture.layer.has(lead)) {
-            let (place, slots) = (Place::of(&texture.layer, lead), texture.layer.slot_count(lead));
-            let mut row = alloc::zeroed::<f32>(rect.width * place.slots)?;
-            for y in 0..rect.height {
-                for (first, component) in interleaved(&texture.layer, lead).into_iter().enumerate() {
-                    let samples = &frame.samples(index, component)[((rect.y + y) * frame.width() + rect.x) * slots..];
-                    row[first..].iter_mut().step_by(place.stride).zip(samples).for_each(|(to, from)| *to = *from);
-                }
-                let start = row.len() * if options.bottom_up { rect.height - 1 - y } else { y };
-                match &mut texture.store {
-                    Store::Float(arrays) => arrays[place.array][start..][..row.len()].copy_from_slice(&row),
-                    Store::Half(arrays) => {
-                        let halves = bytemuck::cast_slice_mut(&mut arrays[place.array][start..][..row.len()]);
-                        let loss = narrow_to_halves(&row, halves);
-                        if let Some((sample, value)) = loss.first.filter(|_| !reading.clamp) {
-                            let (x, y) = (rect.x + sample / place.slots, rect.y + y);
-                            bail!(
-                                Overflow,
-                                "the value {value} at pixel ({x}, {y}) does not fit in half; use float, or clamp"
-                            );
-                        }
-                        clamped += loss.misfits;
-                    }
-                }
-            }
+/// The slot of a plain channel that a caller names.
+fn plain_slot(header: &Header, name: &str) -> Result<Slot> {
+    match header.require_channel(name) {
+        Ok(index) if header.is_spectral(index) => {
+            bail!(Argument, "{name} is a spectral channel; look up its component")
         }
-        reading.report.add_clamped(clamped);
-        Ok(texture)
+        Ok(index) if header.channels()[index].is_subsampled() => bail!(Unsupported, "channel {name} is subsampled"),
+        Ok(index) => Ok(Slot::Channel(index)),
+        // In OpenEXR, an image without alpha is opaque.
+        Err(_) if name.rsplit('.').next() == Some("A") => Ok(Slot::Unused),
+        Err(missing) => Err(missing),
     }
+}
 
-    /// A black texture, if `admit` accepts its size in bytes.
-    fn blank(
-        header: &Header,
-        layer: Option<&str>,
-        size: [usize; 2],
-        options: &TextureOptions,
-        admit: impl Fn(u64) -> Result<()>,
-    ) -> Result<Self> {
-        let layer = header.layer(layer)?.clone();
-        if size.iter().any(|&side| side > MAX_WHOLE as usize) {
-            bail!(Unsupported, "a texture has at most {MAX_WHOLE} texels on a side, not {} x {}", size[0], size[1]);
+/// The wrap modes in the attribute that `maketx` and `exrmaketiled` write, with `usual` for what it leaves open.
+fn stated_wrap(header: &Header, usual: [Wrap; 2]) -> Result<[Wrap; 2]> {
+    let Some(text) = header.part.string("wrapmodes") else { return Ok(usual) };
+    let (u, v) = text.split_once(',').unwrap_or((&text, &text));
+    let parse = |word: &str, usual| match word.trim() {
+        "" | "default" => Ok(usual),
+        "clamp" => Ok(Wrap::Clamp),
+        "periodic" | "periodic_pow2" => Ok(Wrap::Repeat),
+        "mirror" => Ok(Wrap::Mirror),
+        "black" => Ok(Wrap::Black),
+        _ => {
+            bail!(Unsupported, "attribute wrapmodes is {text:?}; the known modes are clamp, periodic, mirror and black")
         }
-        check_full_resolution(header, &layer)?;
-        let channels = || layer.all_channels().map(|index| &header.channels()[index]);
+    };
+    Ok([parse(u, usual[0])?, parse(v, usual[1])?])
+}
+
+impl<'a> Plan<'a> {
+    fn new(header: &'a Header, region: &Region, options: &'a TextureOptions) -> Result<Self> {
+        let (rect, layer) = (region.rect(&header.part)?, header.layer(options.layer.as_deref())?);
+        if rect.width.max(rect.height) > MAX_WHOLE as usize {
+            bail!(
+                Unsupported,
+                "a texture has at most {MAX_WHOLE} texels on a side, not {} x {}",
+                rect.width,
+                rect.height
+            );
+        }
+        if let Some(asked) = options.max_anisotropy.filter(|asked| !(1..=MAX_ANISOTROPY).contains(asked)) {
+            bail!(Argument, "the greatest anisotropy is from 1 to {MAX_ANISOTROPY}, not {asked}");
+        }
+        check_full_resolution(header, layer)?;
+        let mut slots = BlockSlots::of(layer, &Component::ALL);
+        slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(header, name)).collect::<Result<_>>()?;
+        let is_wider = |slot: &Slot| matches!(*slot, Slot::Channel(index) if header.channels()[index].sample_type != SampleType::Half);
         let is_half = match options.storage {
-            None => channels().all(|channel| channel.sample_type == SampleType::Half),
+            None => !slots.0.iter().flatten().any(is_wider),
             Some(SampleType::Uint) => bail!(Argument, "a texture is stored as half or float, not uint"),
             Some(storage) => storage == SampleType::Half,
         };
-        let (texels, slots) = (alloc::product(&size)?, LEADS.map(|lead| Place::of(&layer, lead).slots));
-        admit(alloc::product(&[texels, slots.iter().sum(), if is_half { 2 } else { 4 }])? as u64)?;
-        let counts = slots.map(|slots| slots * texels);
-        let axis = |lead| layer.bands(lead).map(|bands| Axis::new(bands, options.linear, options.extend));
-        Ok(Self {
-            header: header.clone(),
-            sides: [0, 1].map(|axis| Side {
-                size: size[axis] as u32,
-                wrap: options.wrap[axis],
-                nearest: options.nearest,
-            }),
-            store: if is_half { Store::Half(zeroed(counts)?) } else { Store::Float(zeroed(counts)?) },
-            axes: [axis(Component::S0), axis(Component::T)],
-            matrix: layer.bands(Component::T).map(|bands| Matrix::new(bands, layer.pairs())).transpose()?,
-            layer,
+        let wrap = if options.file_wrap { stated_wrap(header, options.wrap)? } else { options.wrap };
+        let is_whole = region.level == [0, 0] && [rect.width, rect.height] == header.part.level_size([0, 0]);
+        Ok(Self { header, layer, options, format: TexelFormat { slots, is_half }, wrap, rect, is_whole })
+    }
+
+    /// The levels of the part that the texture takes, after its full resolution. Of rip levels, those are the ones that
+    /// a mip file would have.
+    fn stored_levels(&self) -> Vec<[usize; 2]> {
+        let last = self.header.part.levels().pop().filter(|_| self.is_whole).unwrap_or_default();
+        (1..=last[0].max(last[1])).map(|level| last.map(|last| level.min(last))).collect()
+    }
+
+    /// The bytes of levels of these sizes.
+    fn bytes(&self, sizes: &[[usize; 2]]) -> u64 {
+        self.format.bytes(sizes.iter().map(|size| size[0] * size[1]).sum())
+    }
+
+    /// Only a whole map covers the sphere.
+    fn projection(&self) -> Projection {
+        if self.is_whole { Projection::of(&self.header.part) } else { Projection::Flat }
+    }
+
+    /// The texture of `levels`, whose sizes are `sizes`.
+    fn finish(&self, levels: Levels, sizes: &[[usize; 2]]) -> Result<Texture> {
+        let TextureOptions { nearest, bottom_up, linear, extend, max_anisotropy, .. } = *self.options;
+        let side = |size: &[usize; 2], axis: usize| Side {
+            size: size[axis] as u32,
+            wrap: self.wrap[axis],
+            nearest,
+            is_reversed: bottom_up && axis == 1,
+        };
+        let sides = sizes.iter().map(|size| [side(size, 0), side(size, 1)]).collect();
+        let axis = |index: usize| self.layer.bands(Component::ALL[index]).map(|bands| Axis::new(bands, linear, extend));
+        Ok(Texture {
+            header: self.header.clone(),
+            layer: self.layer.clone(),
+            channel_count: self.options.channels.len(),
+            projection: self.projection(),
+            filter: Filter::new(sides, max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
+            store: Store { levels, is_half: self.format.is_half },
+            has_border: self.wrap.contains(&Wrap::Black),
+            axes: std::array::from_fn(axis),
+            matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
         })
+    }
+
+    /// The resident texture of `levels`, or if `makes_levels` of the one among them and the levels made from it.
+    fn finish_resident(&self, mut levels: Vec<Texels>, makes_levels: bool, limits: &Limits) -> Result<Texture> {
+        if makes_levels && let Some(full) = levels.pop() {
+            levels = with_mip_levels(full, &self.format, self.projection(), limits)?;
+        }
+        let sizes: Vec<_> = levels.iter().map(Texels::size).collect();
+        self.finish(Levels::Resident(levels), &sizes)
+    }
+
+    /// The texels of the plan's rectangle of `frame`, whose layer has the index `layer`.
+    fn copy(&self, frame: &Frame, layer: usize, context: &Context) -> Result<Texels> {
+        let (rect, plain, mut clamped) = (self.rect, &self.format.slots.0[PLAIN], 0);
+        let mut texels = self.format.zeros([rect.width, rect.height], &context.limits)?;
+        let mut plain_row = alloc::zeroed(rect.width * plain.len())?;
+        for y in 0..rect.height {
+            let first = (rect.y + y) * frame.width() + rect.x;
+            for (nth, slot) in plain.iter().enumerate() {
+                let samples = plain_row[nth..].iter_mut().step_by(plain.len());
+                samples.zip(first..).for_each(|(sample, pixel)| *sample = plain_sample(frame, *slot, pixel));
+            }
+            for (array, slots) in self.format.slots.0.iter().map(Vec::len).enumerate().filter(|array| array.1 > 0) {
+                let row = match array {
+                    PLAIN => &plain_row[..],
+                    _ => &frame.block(layer).array(array)[first * slots..][..rect.width * slots],
+                };
+                let loss = texels.store(array, y * row.len(), row);
+                clamped += check_fit(loss, |sample| rect.x + sample / slots, rect.y + y, context)?;
+            }
+        }
+        context.report.add_clamped(clamped);
+        Ok(texels)
     }
 }
 
-fn zeroed<T: Sample>(counts: [usize; 3]) -> Result<[Vec<T>; 3]> {
-    let mut arrays = [alloc::zeroed(counts[0])?, alloc::zeroed(counts[1])?, alloc::zeroed(counts[2])?];
-    // Scattered look-ups miss the TLB as often as the cache.
-    arrays.iter_mut().for_each(|array| advise_huge_pages(array));
-    Ok(arrays)
+/// The value of a plain `slot` at the pixel of `frame` with that index.
+fn plain_sample(frame: &Frame, slot: Slot, pixel: usize) -> f32 {
+    let Slot::Channel(index) = slot else { return 1.0 };
+    let word = frame.plane(index).map_or(0, |plane| plane[pixel]);
+    if frame.header().channels()[index].sample_type == SampleType::Uint { word as f32 } else { f32::from_bits(word) }
 }
 
-fn buffers<'a, T: Sample>(
-    arrays: &'a mut [Vec<T>; 3],
-    layer: &Layer,
-    size: [usize; 2],
-    bottom_up: bool,
-) -> Vec<Buffer<'a>> {
-    let buffer = |(lead, array): (Component, &'a mut Vec<T>)| {
-        let each: Vec<Vec<Slot>> = interleaved(layer, lead).into_iter().map(|part| Slot::all(layer, part)).collect();
-        let slots: Vec<Slot> =
-            (0..layer.slot_count(lead)).flat_map(|slot| each.iter().map(move |all| all[slot])).collect();
-        let row = size[0] * slots.len() * size_of::<T>();
-        let samples = Samples::new_mut(array);
-        Buffer::resolved(
-            slots,
-            if bottom_up { samples.strided(row * (size[1] - 1), 0, -(row as isize), 0) } else { samples },
-        )
-    };
-    LEADS.into_iter().zip(arrays).filter(|(lead, _)| layer.has(*lead)).map(buffer).collect()
+impl Texture {
+    /// Reads one layer over `region` into memory. If that is all of the full resolution, the file's levels come too.
+    pub(crate) fn read(reader: &Reader, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
+        let plan = Plan::new(reader.header(region.part)?, region, options).about(reader.name())?;
+        let source = LayerReader::new(reader, region.part, plan.layer)?;
+        let mut levels = vec![(region.level, plan.rect)];
+        for level in plan.stored_levels() {
+            levels.push((level, Region::whole(region.part, level).rect(&plan.header.part)?));
+        }
+        let sizes: Vec<_> = levels.iter().map(|(_, rect)| [rect.width, rect.height]).collect();
+        reader.check_plausible(region.part)?;
+        reader.limits().check_decoded_bytes(plan.bytes(&sizes[..1])).about(reader.name())?;
+        if let Err(excess) = reader.limits().check_decoded_bytes(plan.bytes(&sizes)) {
+            context.report.warn("", format!("the texture has none of the file's smaller levels: with them, {excess}"));
+            levels.truncate(1);
+        }
+        let (total, mut done) = (levels.iter().map(|(_, rect)| rect.area() as u64).sum(), 0);
+        let (scratch, mut texels) = (ReadScratch::default(), Vec::new());
+        for &(level, rect) in &levels {
+            let context = context.step(done, rect.area() as u64, total);
+            texels.push(plan.format.read(&source.at_level(level)?, rect, &context, &scratch)?);
+            done += rect.area() as u64;
+        }
+        plan.finish_resident(texels, options.make_levels && levels.len() == 1, reader.limits()).about(reader.name())
+    }
+
+    /// A texture whose tiles are decoded into `cache` when they are first wanted. `reader` is from [`Cache::open`].
+    pub(crate) fn cached(
+        cache: &Arc<Cache>,
+        reader: Reader,
+        region: &Region,
+        options: &TextureOptions,
+        context: &Context,
+    ) -> Result<Self> {
+        let header = reader.header(region.part)?.clone();
+        let plan = Plan::new(&header, region, options).about(reader.name())?;
+        if !plan.is_whole || options.make_levels {
+            bail!(
+                Argument,
+                "a cached texture is all of a part, with the levels that its file has; load the file to choose a region or to make levels"
+            );
+        }
+        reader.check_plausible(region.part)?;
+        let levels = [vec![[0, 0]], plan.stored_levels()].concat();
+        if levels.len() == 1 && plan.rect.area() > 1 {
+            let advice = "it is filtered at full size, which is slow and can alias; `spectral-exr convert --levels mip` adds them";
+            context.report.warn("", format!("{} has no mip levels, so {advice}", reader.name()));
+        }
+        let (sizes, layer): (Vec<_>, _) = (
+            levels.iter().map(|&level| header.part.level_size(level)).collect(),
+            header.layer_index(options.layer.as_deref())?,
+        );
+        let cached =
+            CachedLevels::new(cache, reader, (region.part, layer), &levels, plan.format.clone(), context.clamp)?;
+        plan.finish(Levels::Cached(Box::new(cached)), &sizes)
+    }
+
+    /// Copies one layer over `region` of an image. Its smaller levels may be stale, so they are made anew.
+    pub(crate) fn copy(image: &Image, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
+        let frame = image.frame_of(region)?.0;
+        let plan = Plan::new(frame.header(), region, options)?;
+        // The image is in memory already, and its copy is bounded by memory alone.
+        let context = Context { limits: Limits { max_decoded_bytes: u64::MAX, ..context.limits }, ..context.clone() };
+        let texels = plan.copy(frame, plan.header.layer_index(options.layer.as_deref())?, &context)?;
+        plan.finish_resident(vec![texels], options.make_levels || !plan.stored_levels().is_empty(), &context.limits)
+    }
+
+    /// Copies one layer over `region` from `buffers`, which hold every channel of `header` as they would for a save.
+    pub(crate) fn from_buffers(
+        header: &Header,
+        buffers: &[Buffer<'_>],
+        region: &Region,
+        options: &TextureOptions,
+        context: &Context,
+    ) -> Result<Self> {
+        // Going through a file in memory gives strides, weights and orders of pairs the meaning that they have in a save.
+        let (mut flat, memory) = (header.clone(), Arc::new(Mutex::new(Vec::new())));
+        flat.set_tiles(None)?;
+        let writing = WriteOptions {
+            threads: context.threads,
+            report: context.report.clone(),
+            clamp: context.clamp,
+            compression: Some(Compression::None),
+            sparse: true,
+            ..WriteOptions::default()
+        };
+        let writer = Writer::with_modes(Target::Stream(memory.clone()), &[(&flat, Mode::Rewrite)], &writing)?;
+        writer.write(&Region::default(), buffers)?;
+        writer.finish()?;
+        let file = Origin::Stream(Arc::new(std::mem::take(&mut *panics::lock(&memory))));
+        let reader = Reader::open(file, &ReadOptions { limits: context.limits, ..ReadOptions::default() })?;
+        let make_levels = options.make_levels || header.part.levels().len() > 1;
+        Self::read(&reader, region, &TextureOptions { make_levels, ..options.clone() }, context)
+    }
 }

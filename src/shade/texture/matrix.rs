@@ -30,7 +30,7 @@ pub(super) struct Entry {
 
 /// Entries sorted by their known wavelength.
 #[derive(Debug)]
-pub(super) struct Rows {
+pub(super) struct SortedPairs {
     pub entries: Vec<Entry>,
     /// The first entry of each wavelength of the grid, and then their number.
     starts: Vec<usize>,
@@ -43,8 +43,8 @@ pub(super) struct Matrix {
     pub gates: Vec<Gate>,
     /// The part of the grid that has T.
     pub bands: std::ops::Range<usize>,
-    pub by_input: Rows,
-    pub by_output: Rows,
+    pub by_input: SortedPairs,
+    pub by_output: SortedPairs,
 }
 
 impl Matrix {
@@ -56,7 +56,7 @@ impl Matrix {
         let place = |nm: f64| grid.partition_point(|&known| known < nm);
         let edges: Vec<[f64; 2]> = grid.iter().map(|&nm| bands.pair_gate(nm)).collect();
         let width = |place: usize| edges[place][1] - edges[place][0];
-        let rows = |known: usize| {
+        let pairs_by = |known: usize| {
             let entry = |(slot, pair): (usize, &Pair)| {
                 let ends = [place(pair[known]), place(pair[1 - known])];
                 let density = width(ends[1 - known]).recip();
@@ -65,23 +65,23 @@ impl Matrix {
             let mut entries: Vec<Entry> = pairs.iter().enumerate().map(entry).collect();
             entries.sort_by_key(|entry| entry.ends);
             let starts = (0..=grid.len()).map(|place| entries.partition_point(|entry| entry.ends[0] < place)).collect();
-            Rows { entries, starts }
+            SortedPairs { entries, starts }
         };
-        let (by_input, by_output, first) = (rows(0), rows(1), place(bands.wavelengths()[0]));
+        let (by_input, by_output, first) = (pairs_by(0), pairs_by(1), place(bands.wavelengths()[0]));
         let gates = edges.iter().map(|edges| Gate { low: edges[0] as f32, high: edges[1] as f32 }).collect();
         Ok(Self { grid, gates, bands: first..first + bands.len(), by_input, by_output })
     }
 
-    /// The entries of `rows` whose known gate holds `nm`.
+    /// The entries of `sorted` whose known gate holds `nm`.
     ///
     /// Gates beyond the bands may overlap one another and the bands. But below, among and above
     /// the bands both edges ascend, so those that hold a wavelength are a run in each of the three.
-    pub(super) fn row<'a>(&self, rows: &'a Rows, nm: f32) -> [&'a [Entry]; 3] {
+    pub(super) fn pairs_at<'a>(&self, sorted: &'a SortedPairs, nm: f32) -> [&'a [Entry]; 3] {
         [0..self.bands.start, self.bands.clone(), self.bands.end..self.grid.len()].map(|stretch| {
             let gates = &self.gates[stretch.clone()];
             let first = stretch.start + gates.partition_point(|gate| gate.high <= nm);
             let end = stretch.start + gates.partition_point(|gate| gate.low <= nm);
-            &rows.entries[rows.starts[first]..rows.starts[end.max(first)]]
+            &sorted.entries[sorted.starts[first]..sorted.starts[end.max(first)]]
         })
     }
 }

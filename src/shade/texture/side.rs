@@ -1,7 +1,7 @@
 //! From texture coordinates to texels and their weights.
 //!
 //! A block of points meets no branch on the data and no float-to-integer cast, so that the compiler
-//! turns it into vector code on any processor. A lone point takes both, since they shorten its chain of steps.
+//! turns it into vector code on any processor. For a lone point, branches and casts are quicker.
 
 /// What lies outside the unit square.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,12 +13,14 @@ pub(crate) enum Wrap {
     Repeat,
     /// The image reflected at each edge.
     Mirror,
+    /// Zero, in every component and channel.
+    Black,
 }
 
 /// The largest magnitude that [`floor`] takes, and so the longest side of a texture.
 pub(super) const MAX_WHOLE: f32 = (1 << 22) as f32;
 
-/// Floats near this one are whole numbers, and their bits count up with them.
+/// Adding this to a small float rounds it to a whole number, which then stands in the low bits of the sum.
 const ROUNDER: f32 = 3.0 * MAX_WHOLE;
 
 #[inline(always)]
@@ -54,6 +56,8 @@ pub(super) struct Side {
     pub size: u32,
     pub wrap: Wrap,
     pub nearest: bool,
+    /// Whether the coordinate runs from the last texel in memory to the first.
+    pub is_reversed: bool,
 }
 
 impl Side {
@@ -68,7 +72,7 @@ impl Side {
             value - floor(value)
         };
         match self.wrap {
-            Wrap::Clamp => coordinates.iter_mut().for_each(|value| *value = confine(*value, 0.0, 1.0)),
+            Wrap::Clamp | Wrap::Black => coordinates.iter_mut().for_each(|value| *value = confine(*value, 0.0, 1.0)),
             Wrap::Repeat => coordinates.iter_mut().for_each(|value| *value = fraction(*value)),
             Wrap::Mirror => coordinates.iter_mut().for_each(|value| {
                 let phase = 2.0 * fraction(value.abs() / 2.0);
@@ -90,27 +94,64 @@ impl Side {
                 *texel = index_below(confine(value * size, 0.0, size - 1.0));
             }
             spans.second = spans.first;
-            return spans;
+        } else {
+            for (point, value) in folded.into_iter().enumerate() {
+                let position = value * size + 0.5;
+                let second = index_below(position);
+                spans.first[point] = if second == 0 { before_first } else { second - 1 };
+                spans.second[point] = if second == self.size { after_last } else { second };
+                spans.along[point] = position - second as i32 as f32;
+            }
         }
-        for (lane, value) in folded.into_iter().enumerate() {
-            let position = value * size + 0.5;
-            let second = index_below(position);
-            spans.first[lane] = if second == 0 { before_first } else { second - 1 };
-            spans.second[lane] = if second == self.size { after_last } else { second };
-            spans.along[lane] = position - second as i32 as f32;
+        if self.is_reversed {
+            spans.first.iter_mut().for_each(|texel| *texel = last - *texel);
+            spans.second.iter_mut().for_each(|texel| *texel = last - *texel);
         }
         spans
     }
+
+    /// The share of a look-up at `coordinate` that falls on texels, and not on a black border.
+    #[inline(always)]
+    fn coverage(&self, coordinate: f32) -> f32 {
+        if self.wrap != Wrap::Black {
+            return 1.0;
+        }
+        let coordinate = if coordinate.is_nan() { 0.0 } else { confine(coordinate, -1.0, 2.0) };
+        let inside = coordinate.min(1.0 - coordinate) * self.size as f32;
+        if self.nearest { f32::from(inside >= 0.0) } else { confine(inside + 0.5, 0.0, 1.0) }
+    }
 }
 
-/// The four texels around each of up to `N` points.
-pub(super) struct Footprints<const N: usize> {
+/// Two columns and two rows of one level, and the weights of the four texels where they cross, in row order.
+/// Every filter is a sum of these.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quad {
+    pub level: u32,
+    pub x: [u32; 2],
+    pub y: [u32; 2],
+    pub weights: [f32; 4],
+}
+
+impl Quad {
+    /// The texels around `point` in a level with these `sides`. Their weights add up to `weight`, less any black border.
+    #[inline(always)]
+    pub(super) fn around(point: [f32; 2], level: usize, sides: &[Side; 2], weight: f32) -> Self {
+        let around = Neighbors::<1>::new(sides, &[point]);
+        let weight = weight * sides[0].coverage(point[0]) * sides[1].coverage(point[1]);
+        let (Neighbors { x, y, .. }, [a, b, c, d]) = (&around, around.weights(0));
+        let weights = [a * weight, b * weight, c * weight, d * weight];
+        Self { level: level as u32, x: [x.first[0], x.second[0]], y: [y.first[0], y.second[0]], weights }
+    }
+}
+
+/// The four texels around each of up to `N` points. A black border is not accounted for.
+pub(super) struct Neighbors<const N: usize> {
     x: Spans<N>,
     y: Spans<N>,
     width: usize,
 }
 
-impl<const N: usize> Footprints<N> {
+impl<const N: usize> Neighbors<N> {
     #[inline(always)]
     pub(super) fn new(sides: &[Side; 2], points: &[[f32; 2]]) -> Self {
         let (mut u, mut v) = ([0.0; N], [0.0; N]);
@@ -143,7 +184,7 @@ mod tests {
     /// The texel that stands at a whole position, by the definition of each mode.
     fn texel_at(position: i64, size: i64, wrap: Wrap) -> i64 {
         match wrap {
-            Wrap::Clamp => position.clamp(0, size - 1),
+            Wrap::Clamp | Wrap::Black => position.clamp(0, size - 1),
             Wrap::Repeat => position.rem_euclid(size),
             Wrap::Mirror => position.rem_euclid(2 * size).min(2 * size - 1 - position.rem_euclid(2 * size)),
         }
@@ -162,7 +203,7 @@ mod tests {
             let blended = value(position - 0.5) * (1.0 - along) + value(position + 0.5) * along;
             for (nearest, expected) in [(true, value(position)), (false, blended)] {
                 let Spans { first: [first], second: [second], along: [along] } =
-                    Side { size, wrap, nearest }.spans([coordinate]);
+                    Side { size, wrap, nearest, is_reversed: false }.spans([coordinate]);
                 let found = first.pow(2) as f32 * (1.0 - along) + second.pow(2) as f32 * along;
                 assert!((f64::from(found) - expected).abs() < 1e-4, "{wrap:?} {size} {coordinate} {nearest}");
             }
@@ -174,7 +215,7 @@ mod tests {
         let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, -1e-30, 1.0, 0.0, 4194303.8];
         for wrap in [Wrap::Clamp, Wrap::Repeat, Wrap::Mirror] {
             for (size, nearest) in [(1, false), (7, false), (7, true), (MAX_WHOLE as u32, false)] {
-                let spans = Side { size, wrap, nearest }.spans(wild);
+                let spans = Side { size, wrap, nearest, is_reversed: false }.spans(wild);
                 assert!(spans.first.iter().chain(&spans.second).all(|&texel| texel < size));
                 assert!(spans.along.iter().all(|along| (0.0..1.0).contains(along)));
                 assert_eq!((spans.first[0], spans.along[0]), (spans.first[7], spans.along[7]), "NaN counts as 0");

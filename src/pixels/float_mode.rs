@@ -4,16 +4,16 @@
 //! operations, which a NaN sample would turn into a crash. Threads that a call starts inherit the mode.
 
 /// Restores the host's mode when dropped.
-pub(super) struct DefaultMode(#[cfg(target_arch = "x86_64")] u32);
+pub(crate) struct DefaultFloatMode(#[cfg(target_arch = "x86_64")] u32);
 
 #[cfg(target_arch = "x86_64")]
-impl DefaultMode {
+impl DefaultFloatMode {
     /// Every trap masked, rounding to nearest, denormals kept.
     const DEFAULT: u32 = 0x1f80;
     /// The bits that only record which exceptions have occurred.
     const RECORD: u32 = 0x3f;
 
-    pub(super) fn enter() -> Self {
+    pub(crate) fn enter() -> Self {
         let mut host = 0u32;
         // SAFETY: it stores four bytes into `host`.
         unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut host, options(nostack, preserves_flags)) };
@@ -31,15 +31,15 @@ impl DefaultMode {
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Drop for DefaultMode {
+impl Drop for DefaultFloatMode {
     fn drop(&mut self) {
         self.load_unless_default(self.0);
     }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-impl DefaultMode {
-    pub(super) fn enter() -> Self {
+impl DefaultFloatMode {
+    pub(crate) fn enter() -> Self {
         Self()
     }
 }

@@ -1,0 +1,146 @@
+//! From a pixel's footprint to the texels that stand for it: trilinear and anisotropic filtering.
+//!
+//! The footprint is taken as an ellipse. Its short axis chooses two neighboring levels, and bilinear probes in each
+//! are spread along its long axis. Trilinear filtering is the case of an ellipse that is widened to a circle.
+
+use super::side::{Quad, Side};
+use smallvec::SmallVec;
+
+/// The largest ratio of a footprint's length to its width that is filtered without blurring it.
+pub(crate) const MAX_ANISOTROPY: usize = 32;
+
+/// The squared size of the texels to use for a footprint of width 1.
+///
+/// Bilinear interpolation between averaged texels blurs as much as a box of 1.7 texels does, so 1/3 would be exactly
+/// as sharp as the mean over the footprint, and would show as much moiré. The usual 1 blurs visibly.
+const TEXEL_AREA: f32 = 0.45;
+
+/// The probes of one level are at most this many steps from the middle one. That is about what [`MAX_ANISOTROPY`] needs.
+const MAX_REACH: usize = 23;
+
+/// The weighted texels of one look-up. Two levels of probes fit, so this never allocates.
+pub(crate) type Quads = SmallVec<[Quad; 96]>;
+
+/// A point of a texture, and how far it moves from one pixel to the next on the screen.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Footprint {
+    pub uv: [f32; 2],
+    /// The derivatives of u and v along the screen's x.
+    pub dx: [f32; 2],
+    /// The same along its y.
+    pub dy: [f32; 2],
+}
+
+impl From<[f32; 2]> for Footprint {
+    /// A footprint of no size, which gives a bilinear look-up at full resolution.
+    #[inline(always)]
+    fn from(uv: [f32; 2]) -> Self {
+        Self { uv, ..Self::default() }
+    }
+}
+
+/// A derivative within ±4, where no square below can overflow. NaN gives 0. Working on bits raises no exception.
+#[inline(always)]
+fn bounded(derivative: f32) -> f32 {
+    let (sign, magnitude) = (derivative.to_bits() & 1 << 31, derivative.to_bits() & !(1 << 31));
+    f32::from_bits(if magnitude > f32::INFINITY.to_bits() { 0 } else { sign | magnitude.min(4f32.to_bits()) })
+}
+
+/// The larger of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// Two to a power from -126 to 127.
+#[inline(always)]
+fn power_of_two(exponent: i32) -> f32 {
+    f32::from_bits(((127 + exponent) as u32) << 23)
+}
+
+/// The shape of a texture's levels, and how footprints are filtered in them.
+#[derive(Debug)]
+pub(super) struct Filter {
+    /// The sides of each level, full resolution first.
+    pub levels: Vec<[Side; 2]>,
+    /// The width and height at full resolution.
+    size: [f32; 2],
+    /// The least ratio of a probe's squared width to the footprint's squared length. It is 1 for trilinear filtering.
+    least_squared_ratio: f32,
+}
+
+impl Filter {
+    pub(super) fn new(levels: Vec<[Side; 2]>, max_anisotropy: usize) -> Self {
+        let size = levels[0].map(|side| side.size as f32);
+        Self { levels, size, least_squared_ratio: (max_anisotropy as f32).powi(-2) }
+    }
+
+    /// Puts the weighted texels of `footprint` in `quads`.
+    #[inline(always)]
+    pub(super) fn place(&self, footprint: &Footprint, quads: &mut Quads) {
+        quads.clear();
+        let [width, height] = self.size;
+        let (ax, ay) = (bounded(footprint.dx[0]) * width, bounded(footprint.dx[1]) * height);
+        let (bx, by) = (bounded(footprint.dy[0]) * width, bounded(footprint.dy[1]) * height);
+        // The eigenvalues of this symmetric matrix are the squared axes of the ellipse, in texels.
+        let (uu, uv, vv) = (ax * ax + bx * bx, ax * ay + bx * by, ay * ay + by * by);
+        let (mean, half_gap) = ((uu + vv) / 2.0, (uu - vv) / 2.0);
+        let root = (half_gap * half_gap + uv * uv).sqrt();
+        let (long_squared, short_squared) = (mean + root, mean - root);
+        if long_squared * TEXEL_AREA <= 1.0 {
+            return quads.push(Quad::around(footprint.uv, 0, &self.levels[0], 1.0));
+        }
+
+        // Areas are in texels of full resolution. Each level's are four times the last one's.
+        let last = self.levels.len() - 1;
+        let wanted = larger(larger(short_squared, long_squared * self.least_squared_ratio) * TEXEL_AREA, 1.0);
+        let area = -larger(-wanted, -power_of_two(2 * last as i32));
+        let level = (area.to_bits() as usize >> 23).wrapping_sub(127) / 2;
+        let coarser_share = (area * power_of_two(-2 * level as i32) - 1.0) * (1.0 / 3.0);
+
+        // The probes cover what the width of one of them leaves of the long axis.
+        let length_squared = long_squared - area * (1.0 / TEXEL_AREA);
+        if length_squared <= area || self.least_squared_ratio == 1.0 {
+            quads.push(Quad::around(footprint.uv, level, &self.levels[level], 1.0 - coarser_share));
+            if coarser_share > 0.0 {
+                quads.push(Quad::around(footprint.uv, level + 1, &self.levels[level + 1], coarser_share));
+            }
+            return;
+        }
+        let [x, y] = if half_gap >= 0.0 { [half_gap + root, uv] } else { [uv, root - half_gap] };
+        let (norm, length) = ((x * x + y * y).sqrt(), length_squared.sqrt());
+        let [x, y] = if norm > 1e-3 { [x / norm, y / norm] } else { [1.0, 0.0] };
+        let line = Line { middle: footprint.uv, extent: [x * length / width, y * length / height] };
+        self.spread(&line, level, area.sqrt() / length, 1.0 - coarser_share, quads);
+        if coarser_share > 0.0 {
+            self.spread(&line, level + 1, power_of_two(level as i32 + 1) / length, coarser_share, quads);
+        }
+    }
+
+    /// Adds probes of one level along `line`, `step` of its length apart, whose weights add up to `weight`.
+    ///
+    /// Each stands in the middle of a piece of the line and weighs as much as that piece is long. The two end pieces
+    /// grow from nothing, so the result changes smoothly with the footprint.
+    #[inline(never)]
+    fn spread(&self, line: &Line, level: usize, step: f32, weight: f32, quads: &mut Quads) {
+        let step = step.clamp(1.0 / (2 * MAX_REACH) as f32, 1.0);
+        let (sides, mut covered) = (&self.levels[level], step / 2.0);
+        quads.push(Quad::around(line.middle, level, sides, weight * step));
+        while covered < 0.5 {
+            let piece = step.min(0.5 - covered);
+            for offset in [-(covered + piece / 2.0), covered + piece / 2.0] {
+                let point = [line.middle[0] + offset * line.extent[0], line.middle[1] + offset * line.extent[1]];
+                quads.push(Quad::around(point, level, sides, weight * piece));
+            }
+            covered += step;
+        }
+    }
+}
+
+/// A line in texture coordinates.
+struct Line {
+    middle: [f32; 2],
+    /// From one end to the other.
+    extent: [f32; 2],
+}
