@@ -8,6 +8,8 @@ mod integral;
 mod label;
 mod space;
 mod tables;
+#[cfg(feature = "rasters")]
+pub(crate) mod uplift;
 mod weights;
 
 use crate::layout::{Header, Spectrum, key};

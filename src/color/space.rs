@@ -99,7 +99,7 @@ impl Matrix {
         Self::from_fn(|row, column| (0..3).map(|inner| self.0[row][inner] * first.0[inner][column]).sum())
     }
 
-    fn inverse(&self) -> Self {
+    pub(super) fn inverse(&self) -> Self {
         let at = |row: usize, column: usize| self.0[row % 3][column % 3];
         let cofactor = |r, c| at(r + 1, c + 1) * at(r + 2, c + 2) - at(r + 1, c + 2) * at(r + 2, c + 1);
         let determinant: f64 = (0..3).map(|column| at(0, column) * cofactor(0, column)).sum();

@@ -19,6 +19,8 @@ mod raster;
 mod stack;
 pub(crate) mod text;
 mod unit;
+#[cfg(feature = "cli")]
+mod uplift;
 mod values;
 
 pub use array::Interleave;
@@ -29,6 +31,8 @@ pub use options::ImportOptions;
 pub use stack::{Curves, SplitOptions, merge, split};
 pub use text::Decimal;
 pub use unit::Unit;
+#[cfg(feature = "cli")]
+pub(crate) use uplift::RgbFile;
 
 use crate::base::{About, Entry, Report, Result};
 use crate::image::{Frame, Strip};

@@ -11,6 +11,7 @@ mod pixel;
 mod plot;
 mod preview;
 mod split;
+mod uplift;
 mod validate;
 
 use super::terminal::Terminal;
@@ -29,6 +30,7 @@ pub(super) enum Command {
     Convert(convert::Convert),
     Validate(validate::Validate),
     Import(import::Import),
+    Uplift(uplift::Uplift),
     Merge(merge::Merge),
     Split(split::Split),
     Export(export::Export),
@@ -47,6 +49,7 @@ impl Command {
             Self::Diff(command) => return command.run(terminal),
             Self::Convert(command) => command.run(terminal)?,
             Self::Import(command) => command.run(terminal)?,
+            Self::Uplift(command) => command.run(terminal)?,
             Self::Merge(command) => command.run(terminal)?,
             Self::Split(command) => command.run(terminal)?,
             Self::Export(command) => command.run(terminal)?,

@@ -1,6 +1,8 @@
 //! PNG and TIFF images, a line at a time.
 
+mod color;
 mod png;
+mod profile;
 mod tiff;
 mod tiff_tags;
 
@@ -8,8 +10,11 @@ use super::cube::{LineReader, Size};
 use super::values::ValueCheck;
 use crate::base::{Limits, Report, Result, bail};
 use crate::container::Source;
+use profile::Profile;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::Arc;
+
+pub(super) use color::ColorRaster;
 
 /// Reads a [`Source`] in the way that the `png` and `tiff` crates want.
 struct SourceStream {
@@ -56,11 +61,12 @@ fn check_fits(size: Size, bytes: u128, length: u64) -> Result<()> {
     Ok(())
 }
 
-/// An image that is one band. Its pixels are gray, or equal red, green and blue, and then perhaps alpha.
+/// An image whose pixels are gray, or red, green and blue, and then perhaps alpha. Its own methods read it as one band.
 pub(super) struct Raster {
     lines: LineReader,
     /// The sample that stands for 1.
     white: f64,
+    profile: Profile,
 }
 
 impl Raster {

@@ -1,6 +1,6 @@
 //! The lines of a PNG image.
 
-use super::{Raster, SourceStream, check_fits};
+use super::{Profile, Raster, SourceStream, check_fits};
 use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
 use crate::container::Source;
 use crate::exchange::array::{Encoding, Number};
@@ -43,8 +43,9 @@ pub(super) fn open(source: &Arc<dyn Source>, limits: &Limits, report: &Report) -
     let lines_at_once = if info.interlaced { size.height } else { 1 };
     limits.check_chunk_bytes(alloc::product(&[lines_at_once, size.width, size.bands, bytes])? as u64)?;
     let encoding = Encoding::new(Number::Unsigned, bytes, true)?;
+    let profile = Profile::of_png(info);
     let lines = LineReader::new(Png { reader, size, encoding, lines_at_once, bytes: Vec::new() }, limits)?;
-    Ok(Raster { lines, white })
+    Ok(Raster { lines, white, profile })
 }
 
 impl Lines for Png {

@@ -1,6 +1,6 @@
 //! The lines of one page of a TIFF image.
 
-use super::{Raster, SourceStream, check_fits, tiff_tags};
+use super::{Profile, Raster, SourceStream, check_fits, tiff_tags};
 use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
 use crate::container::Source;
 use crate::exchange::array::{Encoding, Number};
@@ -103,7 +103,12 @@ pub(super) fn open_pages(source: &Arc<dyn Source>, limits: &Limits, report: &Rep
                 page.size.bands
             );
         }
-        Ok(Raster { white: page.white, lines: page.into_lines(limits)? })
+        let icc = page.decoder.find_tag_unsigned_vec(Tag::IccProfile).map_err(failure)?;
+        Ok(Raster {
+            white: page.white,
+            profile: icc.map_or(Profile::NONE, Profile::Icc),
+            lines: page.into_lines(limits)?,
+        })
     };
     pages(source, limits, report)?.into_iter().map(open).collect()
 }
