@@ -12,6 +12,8 @@ string(REGEX MATCH "[0-9]+" abi "${abi}")
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
 option(SPECTRAL_EXR_COMMAND "Build the spectral-exr command" ${top_level})
 option(SPECTRAL_EXR_INSTALL "Add spectral-exr's install rules" ${top_level})
+set(SPECTRAL_EXR_FEATURES encodings CACHE STRING
+    "The library's Cargo features, joined by commas: encodings, numpy, rasters")
 set(SPECTRAL_EXR_CARGO_PROFILE release CACHE STRING "Cargo's profile, for every CMake configuration: release or dev")
 set(SPECTRAL_EXR_CARGO_DIR "$ENV{CARGO_TARGET_DIR}" CACHE PATH
     "Where cargo keeps compiled dependencies; build trees may share it. Empty: in the build tree")

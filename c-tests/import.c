@@ -86,6 +86,31 @@ static void a_cube_is_loaded_saved_and_bounded(void) {
     CHECK(image == NULL);
 }
 
+static void write_counts(const char *stem, const char *counts) {
+    char path[32];
+    snprintf(path, sizeof path, "%s.hdr", stem);
+    write_text(path, "ENVI\nsamples = 1\nlines = 1\nbands = 2\ndata type = 1\n"
+                     "interleave = bip\nwavelength = {400, 500}\n");
+    snprintf(path, sizeof path, "%s.raw", stem);
+    write_text(path, counts);
+}
+
+static void references_turn_counts_into_reflectance(void) {
+    const float wanted[] = {0.25f, 0.75f};
+    sxr_import_options options = SXR_INIT(sxr_import_options);
+    sxr_image *image;
+    write_counts("scan", "\x1e\x50");
+    write_counts("dark", "\x0a\x14");
+    write_counts("white", "\x5a\x64");
+    options.dark = "dark.hdr";
+    options.white = "white.raw";
+    OK(sxr_image_import("scan.hdr", &options, NULL, &image));
+    check_samples(image, SXR_T, wanted, 2);
+    sxr_image_free(image);
+    options.white = "absent.hdr";
+    REFUSED(sxr_image_import("scan.hdr", &options, NULL, &image), SXR_ERROR_IO, "absent.hdr");
+}
+
 static void bad_files_and_arguments_are_refused(void) {
     sxr_import_options options = SXR_INIT(sxr_import_options);
     sxr_read_options read = SXR_INIT(sxr_read_options);
@@ -111,6 +136,7 @@ int main(void) {
     a_spectrum_is_read_and_chosen_from_a_table();
     a_table_is_a_row_of_pixels_and_assumptions_are_reported();
     a_cube_is_loaded_saved_and_bounded();
+    references_turn_counts_into_reflectance();
     bad_files_and_arguments_are_refused();
     return 0;
 }

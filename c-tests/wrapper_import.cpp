@@ -3,6 +3,12 @@
 
 #include <fstream>
 
+/// Writes one spectrum of bytes as a NumPy array.
+static void write_npy(const char *path, const std::string &samples) {
+    const std::string header = "{'descr': '|u1', 'fortran_order': False, 'shape': (2,)}\n";
+    std::ofstream(path, std::ios::binary) << "\x93NUMPY\1" << '\0' << char(header.size()) << '\0' << header << samples;
+}
+
 int main() {
     std::ofstream("lamps.txt") << "x\tcold\twarm\n4000\t987\t5\n5000\t1,234\t6\n";
     FAILS(corrupt, "line 3", sxr::import_image("lamps.txt"));
@@ -29,4 +35,14 @@ int main() {
     MUST(paint.save("paint.exr"));
     options.part = 1;
     FAILS(not_found, "part 1", sxr::import_image("paint.exr", options));
+
+    write_npy("scan.npy", {30, 80});
+    write_npy("dark.npy", {10, 20});
+    write_npy("white.npy", {90, 100});
+    options = {};
+    options.wavelengths = {400, 500};
+    options.dark = "dark.npy";
+    options.white = "white.npy";
+    const sxr::Image scan = MUST(sxr::import_image("scan.npy", options));
+    CHECK(same(MUST(scan.samples(sxr::Component::t)), std::vector<float>{0.25f, 0.75f}));
 }

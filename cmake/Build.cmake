@@ -92,7 +92,7 @@ endif()
 # the library of another version for this one.
 string(MD5 source_id "${PROJECT_SOURCE_DIR}")
 add_custom_command(OUTPUT ${outputs}
-    COMMAND ${cargo} rustc ${cargo_options} --features encodings --lib --crate-type cdylib,staticlib
+    COMMAND ${cargo} rustc ${cargo_options} "--features=${SPECTRAL_EXR_FEATURES}" --lib --crate-type cdylib,staticlib
         -- -C metadata=${source_id}
     ${steps}
     DEPENDS ${sources} include/spectral_exr.h

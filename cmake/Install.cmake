@@ -22,7 +22,7 @@ if(SPECTRAL_EXR_COMMAND)
 endif()
 
 set(notices "${PROJECT_BINARY_DIR}/THIRD-PARTY")
-set(features encodings)
+set(features "${SPECTRAL_EXR_FEATURES}")
 if(SPECTRAL_EXR_COMMAND)
     set(features cli)
 endif()

@@ -3,7 +3,7 @@
 cmake_minimum_required(VERSION 3.16...4.1)
 
 function(ask_cargo result)
-    execute_process(COMMAND "${cargo}" ${ARGN} --quiet --locked --no-default-features --features ${features}
+    execute_process(COMMAND "${cargo}" ${ARGN} --quiet --locked --no-default-features "--features=${features}"
         RESULT_VARIABLE status OUTPUT_VARIABLE text)
     if(NOT status EQUAL 0)
         message(FATAL_ERROR "cargo could not list the dependencies.")

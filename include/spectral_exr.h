@@ -924,6 +924,16 @@ typedef struct sxr_import_options {
      * The part of an OpenEXR file. Default: the first that has the channels.
      */
     uint32_t part;
+    /**
+     * The path of a cube of the camera's counts with no light, which are subtracted. Default: none.
+     */
+    const char *dark;
+    /**
+     * The path of a cube of its counts for a white target. The image is then (counts - dark) /
+     * (white - dark), and reflective. A reference of the image's size applies pixel by pixel; of any
+     * other height, the mean of its lines applies. Default: none.
+     */
+    const char *white;
 } sxr_import_options;
 
 /**
@@ -2773,6 +2783,8 @@ sxr_status sxr_image_convert_handedness(struct sxr_image *image,
  * - text spectra, of which N become N x 1 pixels;
  * - a Labsphere BFC matrix, as one bi-spectral pixel;
  * - an ENVI cube, by the name of its header or of its data file;
+ * - an ARTRAW file, plain or polarized;
+ * - a NumPy array or a TIFF image, in a library built with the Cargo feature `numpy` or `rasters`;
  * - an OpenEXR file whose channels carry no wavelengths.
  *
  * Whatever was assumed goes to the report of `read`. Errors: SXR_ERROR_CORRUPT or _TRUNCATED for a

@@ -1,4 +1,4 @@
-// Measured data in other formats: text spectra, Labsphere matrices, ENVI cubes and plain channels.
+// Measured data in other formats: text spectra, Labsphere matrices, cubes and plain channels.
 #ifndef SPECTRAL_EXR_IMPORT_HPP
 #define SPECTRAL_EXR_IMPORT_HPP
 
@@ -39,6 +39,8 @@ struct ImportOptions {
     double scale = 0;                     ///< Multiplies the stored samples; 0 is as the file asks.
     std::uint32_t part = 0;               ///< Of an OpenEXR file; 0 is the first that has the channels.
     ReadOptions read = {};                ///< Its report gets whatever was assumed.
+    std::string dark = {};                ///< The path of a cube of counts with no light, which are subtracted.
+    std::string white = {};               ///< The path of a white reference: (counts - dark) / (white - dark).
 };
 
 namespace detail {
@@ -57,6 +59,8 @@ Result<Owner> import_with(sxr_status (*load)(const char *, const sxr_import_opti
     c.unit = to_c(options.unit);
     c.decimal = to_c(options.decimal);
     c.part = options.part;
+    c.dark = options.dark.empty() ? nullptr : options.dark.c_str();
+    c.white = options.white.empty() ? nullptr : options.white.c_str();
     Handle *made = nullptr;
     return result(call.finish(load(path, &c, call.get(), &made)), [&] { return Owner(made); });
 }
@@ -64,7 +68,7 @@ Result<Owner> import_with(sxr_status (*load)(const char *, const sxr_import_opti
 } // namespace detail
 
 /// Loads text spectra (N of them as N x 1 pixels), a Labsphere matrix, either file of an ENVI cube,
-/// or an OpenEXR file whose channels carry no wavelengths.
+/// an ARTRAW file, a NumPy array, a TIFF image, or an OpenEXR file whose channels carry no wavelengths.
 inline Result<Image> import_image(Path path, const ImportOptions &options = {}) {
     return detail::import_with<Image>(sxr_image_import, path.c_str(), options);
 }

@@ -34,6 +34,7 @@ impl PixelSource for Channels {
 }
 
 pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn PixelSource>)> {
+    options.refuse_references("an OpenEXR file")?;
     options.warn_unused("an OpenEXR file", &["channels", "wavelengths", "part"]);
     let mut reader = Reader::open_unchecked(path.into(), &options.read.limits)?;
     reader.load_tables(&options.read)?;

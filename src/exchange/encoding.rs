@@ -13,9 +13,9 @@ const UNREADABLE: [(&[u8], &str); 10] = [
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
     (&crate::container::MAGIC, "an OpenEXR image; `spectral-exr spectrum` prints a pixel's spectrum as text"),
     (b"\x89PNG", "a PNG image; `spectral-exr merge` joins images of single bands"),
-    (b"II*\0", "a TIFF image; `spectral-exr merge` joins images of single bands"),
-    (b"MM\0*", "a TIFF image; `spectral-exr merge` joins images of single bands"),
-    (b"MATLAB 5", "a MATLAB file; save the data as CSV or ENVI"),
+    (b"II*\0", "a TIFF image, not text"),
+    (b"MM\0*", "a TIFF image, not text"),
+    (b"MATLAB 5", "a MATLAB file; save the spectrum as CSV"),
     (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
 ];
@@ -43,7 +43,22 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if controls > 4 && controls * 16 > start.count() {
         bail!(Unsupported, "this is binary data, not text; an ENVI cube needs its .hdr file beside it");
     }
+    if let Some(what) = other_text_format(&text[..text.floor_char_boundary(4096)]) {
+        bail!(Unsupported, "this is {what}");
+    }
     Ok(text)
+}
+
+/// The name of a text format that we do not read, if `start` shows one, and the advice for it.
+fn other_text_format(start: &str) -> Option<&'static str> {
+    // An ESRI header has lines of two words, a key and its value.
+    let pairs = || start.lines().map(str::split_whitespace).filter(|words| words.clone().count() == 2);
+    let has_key = |key| pairs().any(|mut words| words.next().is_some_and(|word| word.eq_ignore_ascii_case(key)));
+    if start.contains("<IESTM2714") {
+        Some("an IES TM-27 file; export the spectrum as CSV")
+    } else {
+        (has_key("nrows") && has_key("ncols")).then_some("an ESRI raster; `gdal_translate -of ENVI` makes a cube of it")
+    }
 }
 
 /// `encoding_rs` follows a byte-order mark, and must be told what to assume without one. Statistical

@@ -15,6 +15,11 @@ pub(crate) enum Format {
     Svg,
     Tiff,
     EnviHeader,
+    Npy,
+    Npz,
+    Artraw,
+    Matlab,
+    Hdf5,
 }
 
 impl Format {
@@ -28,15 +33,35 @@ impl Format {
             start if start.starts_with(&MAGIC) => Some(Self::Exr),
             [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Some(Self::Tiff),
+            start if start.starts_with(b"\x93NUMPY") => Some(Self::Npy),
+            [b'P', b'K', 3, 4, ..] if has(b".npy") => Some(Self::Npz),
+            start if start.starts_with(b"ART RAW image format") => Some(Self::Artraw),
+            start if start.starts_with(b"MATLAB ") && has(b" MAT-file") => Some(Self::Matlab),
+            [0x89, b'H', b'D', b'F', ..] => Some(Self::Hdf5),
             start if envi::is_header(&start[..start.len().min(64)]) => Some(Self::EnviHeader),
             [b'<', ..] | [0xef, 0xbb, 0xbf, b'<', ..] if has(b"<svg") && !has(b"<html") => Some(Self::Svg),
             _ => None,
         })
     }
 
+    /// As [`Self::of`], for a file to import. It refuses those that can hold any number of arrays under any names.
+    pub(super) fn of_input(path: &Path) -> Result<Option<Self>> {
+        // A pipe can be read only once, and so only as text.
+        let format = if path.is_file() { Self::of(path)? } else { None };
+        if let Some(format @ (Self::Matlab | Self::Hdf5 | Self::Npz)) = format {
+            bail!(
+                Unsupported,
+                "{}s are not read; load the array in Python, and write it with the package's \
+                 `spectral_exr.save(path, array, wavelengths)`",
+                format.name()
+            );
+        }
+        Ok(format)
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn extension(self) -> &'static str {
-        ["exr", "png", "svg", "tif", "hdr"][self as usize]
+        ["exr", "png", "svg", "tif", "hdr", "npy", "npz", "artraw", "mat", "h5"][self as usize]
     }
 
     fn name(self) -> &'static str {
@@ -46,6 +71,11 @@ impl Format {
             Self::Svg => "SVG image",
             Self::Tiff => "TIFF image",
             Self::EnviHeader => "ENVI header",
+            Self::Npy => "NumPy array",
+            Self::Npz => "NumPy archive",
+            Self::Artraw => "ARTRAW file",
+            Self::Matlab => "MATLAB file",
+            Self::Hdf5 => "HDF5 file",
         }
     }
 

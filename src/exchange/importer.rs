@@ -2,7 +2,7 @@
 
 use super::format::check_target;
 use super::values::ValueCheck;
-use super::{Format, ImportOptions, PixelSource, about_file, bfc, channels, encoding, envi, text};
+use super::{Format, ImportOptions, PixelSource, about_file, bfc, channels, cube, encoding, text};
 use crate::base::{About, Report, Result, bail};
 use crate::image::{Frame, Image, Strip, Strips};
 use crate::io::{Mode, Preview, ReadScratch, Region, Target, WriteOptions, Writer};
@@ -25,22 +25,23 @@ pub struct Importer {
 pub fn import_spectrum(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Spectrum> {
     let path = path.as_ref();
     options.check()?;
+    options.refuse_references("text")?;
     text::read_table(path, &options.hints(), &options.read.limits, &options.read.report)?.single().about(path.display())
 }
 
 impl Importer {
-    /// Opens text spectra, a Labsphere matrix, either file of an ENVI cube, or an OpenEXR file whose
-    /// channels carry no wavelengths. The content decides which, not the name.
+    /// Opens text spectra, a Labsphere matrix, either file of an ENVI cube, a NumPy array, a TIFF image, an ARTRAW
+    /// file, or an OpenEXR file whose channels carry no wavelengths. The content decides which, not the name.
     pub fn open(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
         let path = path.as_ref();
         options.check()?;
-        // A pipe can be read only once, and so only as text.
-        let format = if path.is_file() { Format::of(path).about(path.display())? } else { None };
+        let format = Format::of_input(path).about(path.display())?;
         let (header, source) = if format == Some(Format::Exr) {
             channels::open(path, options)?
-        } else if let Some(header_path) = envi::find_header(path, format)? {
-            envi::open(path, &header_path, options)?
+        } else if let Some((header, cube)) = cube::open(path, format, options)? {
+            (header, Box::new(cube) as Box<dyn PixelSource>)
         } else {
+            options.refuse_references("text")?;
             about_file(path, &options.read.report, |report| {
                 open_text(&encoding::read(path, &options.read.limits)?, options, report)
             })?
@@ -112,7 +113,7 @@ impl Importer {
     }
 
     fn finish(&self) {
-        self.source.finish(&self.options.read.report);
+        self.source.finish(&self.options);
         self.check.report(&self.name, &self.options);
     }
 }

@@ -1,14 +1,14 @@
-//! Other formats in and out: text spectra, Labsphere matrices, ENVI cubes and stacks of bands.
+//! Other formats in and out: text spectra, Labsphere matrices, cubes and stacks of bands.
 //!
 //! Each format that comes in is a header and a [`PixelSource`] of pixels, which [`Importer`] writes to a
-//! file strip by strip or loads whole. The parsers take bytes or a reader, and touch no files.
+//! file strip by strip or loads whole.
 
-mod array;
 mod bfc;
 mod channels;
 mod cube;
 mod encoding;
 mod envi;
+mod export;
 mod format;
 mod glob;
 mod importer;
@@ -23,8 +23,11 @@ mod unit;
 mod uplift;
 mod values;
 
-pub use array::Interleave;
-pub use envi::{ExportOptions, export_envi};
+pub use cube::array::Interleave;
+pub use envi::export_envi;
+pub use export::ExportOptions;
+#[cfg(feature = "cli")]
+pub(crate) use export::export_npy;
 pub(crate) use format::Format;
 pub use importer::{Importer, import_spectrum};
 pub use options::ImportOptions;
@@ -51,7 +54,7 @@ trait PixelSource: Send {
     }
 
     /// Reports what only the pixels could show, once all are read.
-    fn finish(&self, _: &Report) {}
+    fn finish(&self, _: &ImportOptions) {}
 }
 
 /// Text from a file, cut short and with its control characters escaped, for a message.
@@ -72,6 +75,6 @@ fn about_file<T>(path: &Path, report: &Report, work: impl FnOnce(&Report) -> Res
     Ok(outcome)
 }
 
-fn has_extension(path: &Path, wanted: &[&str]) -> bool {
+pub(crate) fn has_extension(path: &Path, wanted: &[&str]) -> bool {
     path.extension().is_some_and(|extension| wanted.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)))
 }

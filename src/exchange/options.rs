@@ -5,6 +5,7 @@ use super::{Decimal, Unit};
 use crate::base::{Report, Result, bail};
 use crate::io::ReadOptions;
 use crate::layout::{Bands, Kind};
+use std::path::PathBuf;
 
 /// What an importer may need to know beyond what the file says. The default leaves everything to the file.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +26,12 @@ pub struct ImportOptions {
     pub scale: Option<f64>,
     /// The part of an OpenEXR file. The default is the first that has the channels.
     pub part: Option<usize>,
+    /// A cube of the camera's counts with no light, which are subtracted from those of the scan.
+    pub dark: Option<PathBuf>,
+    /// A cube of the camera's counts for a white target. The scan becomes (scan - dark) / (white - dark).
+    ///
+    /// A reference of the scan's size applies pixel by pixel. Of any other height, the mean of its lines applies.
+    pub white: Option<PathBuf>,
     /// Threads, report, limits, and the progress of [`Importer::load`](super::Importer::load).
     pub read: ReadOptions,
 }
@@ -36,6 +43,18 @@ impl ImportOptions {
             (_, Some(scale)) if !scale.is_normal() => bail!(Argument, "the scale {scale} is zero or not finite"),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn has_references(&self) -> bool {
+        self.dark.is_some() || self.white.is_some()
+    }
+
+    /// Refuses a dark or a white for a `format` that takes none. To ignore them would give counts as reflectance.
+    pub(super) fn refuse_references(&self, format: &str) -> Result<()> {
+        if self.has_references() {
+            bail!(Argument, "--dark and --white apply to ENVI cubes, NumPy arrays and TIFF images, not to {format}");
+        }
+        Ok(())
     }
 
     /// The caller's kind, or else the one that the file has `stated`.

@@ -69,9 +69,15 @@ pub struct sxr_import_options {
     pub decimal: sxr_decimal,
     /// The part of an OpenEXR file. Default: the first that has the channels.
     pub part: u32,
+    /// The path of a cube of the camera's counts with no light, which are subtracted. Default: none.
+    pub dark: *const c_char,
+    /// The path of a cube of its counts for a white target. The image is then (counts - dark) /
+    /// (white - dark), and reflective. A reference of the image's size applies pixel by pixel; of any
+    /// other height, the mean of its lines applies. Default: none.
+    pub white: *const c_char,
 }
 
-// SAFETY: four words, a double and four 32-bit fields leave no padding, and zero suits each field.
+// SAFETY: six words, a double and four 32-bit fields leave no padding, and zero suits each field.
 unsafe impl Growable for sxr_import_options {
     const NAME: &'static str = "sxr_import_options";
 }
@@ -80,6 +86,7 @@ unsafe fn import_options(options: *const sxr_import_options, read: *const sxr_re
     let given = growable(options)?;
     let wavelengths = array(given.wavelengths, given.wavelength_count, "wavelengths")?;
     let is_given = !given.wavelengths.is_null();
+    let optional_path = |path: *const c_char, name| (!path.is_null()).then(|| arguments::path(path, name)).transpose();
     Ok(ImportOptions {
         kind: Constant::optional(given.kind)?,
         channels: optional_text(given.channels, "channels")?.map(str::to_owned),
@@ -88,6 +95,8 @@ unsafe fn import_options(options: *const sxr_import_options, read: *const sxr_re
         decimal: Constant::optional(given.decimal)?,
         scale: (given.scale != 0.0).then_some(given.scale),
         part: (given.part != 0).then_some(given.part as usize),
+        dark: optional_path(given.dark, "dark")?,
+        white: optional_path(given.white, "white")?,
         read: read_options(read)?,
     })
 }
@@ -96,6 +105,8 @@ unsafe fn import_options(options: *const sxr_import_options, read: *const sxr_re
 /// - text spectra, of which N become N x 1 pixels;
 /// - a Labsphere BFC matrix, as one bi-spectral pixel;
 /// - an ENVI cube, by the name of its header or of its data file;
+/// - an ARTRAW file, plain or polarized;
+/// - a NumPy array or a TIFF image, in a library built with the Cargo feature `numpy` or `rasters`;
 /// - an OpenEXR file whose channels carry no wavelengths.
 ///
 /// Whatever was assumed goes to the report of `read`. Errors: SXR_ERROR_CORRUPT or _TRUNCATED for a

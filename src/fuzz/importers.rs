@@ -85,6 +85,65 @@ pub(super) fn envi_seeds() -> Vec<Vec<u8>> {
     [("bsq", 1, 1), ("bil", 12, 2), ("bip", 4, 4), ("bil", 5, 8)].map(seed).into()
 }
 
+/// A cube of two bands in one file, by itself and then as its own references.
+pub(super) fn cube(bytes: &[u8]) {
+    let options = ImportOptions { wavelengths: Bands::new(&[400.0, 500.0]).ok(), ..ImportOptions::default() };
+    with_files(&[("cube", bytes)], options, |path, options| {
+        let mut second = ImportOptions { dark: Some(path.into()), white: Some(path.into()), ..options.clone() };
+        second.read.allow_incomplete = true;
+        for options in [options, &second, &ImportOptions { dark: None, white: None, ..second.clone() }] {
+            tolerated(Importer::open(path, options).and_then(Importer::load));
+        }
+    });
+}
+
+#[cfg(feature = "numpy")]
+pub(super) fn npy_seeds() -> Vec<Vec<u8>> {
+    let seed = |(name, order, shape, bytes): (&str, &str, &str, usize)| {
+        let text = format!("{{'descr': '{name}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
+        [&b"\x93NUMPY\x01\0"[..], &[text.len() as u8, 0], text.as_bytes(), &vec![60; bytes]].concat()
+    };
+    [
+        ("<f4", "False", "3, 4, 2", 96),
+        (">i2", "True", "2, 3, 3", 36),
+        ("<f2", "True", "5, 2", 20),
+        ("|u1", "False", "2,", 2),
+    ]
+    .map(seed)
+    .into()
+}
+
+pub(super) fn artraw_seeds() -> Vec<Vec<u8>> {
+    let seed = |light: &str, line: &[u8]| {
+        let text = format!(
+            "ART RAW image format 2.5\n\nSamples per pixel:  4\nImage size: 2 x 2\n\
+             Image type: {light} spectrum with 2 samples\n\nSample bounds in nanometers: 380.00 420.00 460.00\n\n\
+             Big-endian binary coded IEEE float pixel values in scanline order follow:\nX"
+        );
+        [text.as_bytes(), line, line].concat()
+    };
+    vec![seed("plain", &[60; 24]), seed("polarised", &[&[0x40][..], &[60; 48]].concat())]
+}
+
+/// TIFF images with two samples in a pixel: in a strip or a tile, together or in planes.
+#[cfg(feature = "rasters")]
+pub(super) fn tiff_cube_seeds() -> Vec<Vec<u8>> {
+    let seed = |storage: &[[u16; 3]]| {
+        // Each entry is a tag and one or two shorts. The samples lie at byte 8, and the directory after them.
+        let mut tags = [&[[256, 3, 0], [257, 2, 0], [258, 16, 0], [262, 1, 0], [277, 2, 0]], storage].concat();
+        tags.sort_unstable();
+        let entries = tags.iter().flat_map(|&[tag, first, second]| [tag, 3, 1 + second.min(1), 0, first, second]);
+        let start = [0x4949, 42, 72, 0].into_iter().chain(100..132).chain([tags.len() as u16]);
+        start.chain(entries).chain([0, 0]).flat_map(u16::to_le_bytes).collect()
+    };
+    vec![
+        seed(&[[273, 8, 0], [279, 24, 0]]),
+        seed(&[[273, 8, 40], [279, 12, 12], [284, 2, 0]]),
+        seed(&[[322, 4, 0], [323, 4, 0], [324, 8, 0], [325, 64, 0], [317, 2, 0]]),
+        seed(&[[322, 4, 0], [323, 4, 0], [324, 8, 40], [325, 32, 32], [284, 2, 0]]),
+    ]
+}
+
 /// An OpenEXR file whose channels carry no wavelengths.
 pub(super) fn channels(bytes: &[u8]) {
     let wavelengths = bytes.len().is_multiple_of(2).then(|| Bands::new(&[400.0, 500.0]).unwrap());
@@ -136,4 +195,19 @@ pub(super) fn raster_seeds() -> Vec<Vec<u8>> {
     let codecs =
         [Compression::Uncompressed, Compression::Lzw, Compression::Packbits, Compression::Deflate(DeflateLevel::Fast)];
     codecs.map(tiff).into_iter().chain([picture]).collect()
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_seed_of_a_cube_is_sound() {
+        for seed in [npy_seeds(), artraw_seeds(), tiff_cube_seeds()].concat() {
+            let folder = tempfile::tempdir().unwrap();
+            fs::write(folder.path().join("cube"), seed).unwrap();
+            let options = ImportOptions { wavelengths: Bands::new(&[400.0, 500.0]).ok(), ..ImportOptions::default() };
+            Importer::open(folder.path().join("cube"), &options).and_then(Importer::load).unwrap();
+        }
+    }
 }

@@ -31,6 +31,11 @@ pub const TARGETS: &[Target] = &[
     Target { name: "cgats", run: importers::text, seeds: importers::cgats_seeds },
     Target { name: "bfc", run: importers::text, seeds: importers::matrix_seeds },
     Target { name: "envi", run: importers::envi, seeds: importers::envi_seeds },
+    Target { name: "artraw", run: importers::cube, seeds: importers::artraw_seeds },
+    #[cfg(feature = "numpy")]
+    Target { name: "npy", run: importers::cube, seeds: importers::npy_seeds },
+    #[cfg(feature = "rasters")]
+    Target { name: "tiff", run: importers::cube, seeds: importers::tiff_cube_seeds },
     Target { name: "channels", run: importers::channels, seeds: importers::channel_seeds },
     #[cfg(feature = "rasters")]
     Target { name: "rasters", run: importers::raster, seeds: importers::raster_seeds },

@@ -23,6 +23,7 @@ WRITERS = [
     ("preview in.exr out.png --band 500 --key key.svg", "key.svg"),
     ("plot in.exr out.svg", "out.svg"),
     ("plot in.exr out.png", "out.png"),
+    ("export in.exr out.npy", "out.npy"),
     ("export in.exr out.img", "out.img"),
     ("export in.exr out.img", "out.hdr"),
     ("export in.exr out.hdr", "out.img"),

@@ -42,11 +42,13 @@ impl ImportFlags {
     }
 }
 
-/// Make a spectral image from text spectra, a Labsphere matrix, an ENVI cube or plain OpenEXR channels
+/// Make a spectral image from text spectra, a Labsphere matrix, ENVI, NumPy, TIFF, ARTRAW or plain OpenEXR channels
 #[derive(Args)]
 #[command(after_help = "Examples:
   spectral-exr import lamp.csv lamp.exr --kind emissive
   spectral-exr import scan.hdr scan.exr --kind reflective --type half
+  spectral-exr import counts.hdr scan.exr --dark dark.hdr --white white.hdr
+  spectral-exr import cube.npy cube.exr --kind emissive --wavelengths 400:10:700
   spectral-exr import film.exr out.exr --kind emissive --channels 'band*' --wavelengths 400:10:700")]
 pub(in crate::cli) struct Import {
     /// The file to read; for an ENVI cube, either of its two
@@ -61,13 +63,21 @@ pub(in crate::cli) struct Import {
     /// The decimal mark, for text in which 1,234 could be either
     #[arg(long, value_name = "MARK", value_parser = choice([("point", Decimal::Point), ("comma", Decimal::Comma)]))]
     decimal: Option<Decimal>,
+    /// A cube of the camera's counts with no light, to subtract: a frame, or lines to average
+    #[arg(long, value_name = "FILE")]
+    dark: Option<PathBuf>,
+    /// A cube of its counts for a white target; the result is (input - dark) / (white - dark)
+    #[arg(long, value_name = "FILE")]
+    white: Option<PathBuf>,
     #[command(flatten)]
     storage: Storage,
 }
 
 impl Import {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
-        let options = ImportOptions { unit: self.unit, decimal: self.decimal, ..self.flags.options(terminal) };
+        let (dark, white) = (self.dark.clone(), self.white.clone());
+        let options =
+            ImportOptions { unit: self.unit, decimal: self.decimal, dark, white, ..self.flags.options(terminal) };
         Importer::open(&self.input, &options)?.write(&self.output, &self.storage.write_options(terminal))
     }
 }

@@ -3,9 +3,9 @@
 use super::fields::Fields;
 use super::filter;
 use crate::base::{About, Report, Result, bail, list_some};
-use crate::exchange::cube::{ChosenBand, Size};
+use crate::exchange::cube::{ChosenBand, Size, choose_bands};
 use crate::exchange::unit::Unit;
-use crate::exchange::{ImportOptions, glob, names, quoted, text};
+use crate::exchange::{ImportOptions, names, quoted, text};
 use crate::layout::{Bands, Component, Header, Kind, key};
 use crate::meta::Attribute;
 
@@ -40,12 +40,13 @@ pub(super) const UNITS: &str = "emissive units";
 /// The image that a cube becomes.
 pub(super) struct Description {
     pub header: Header,
-    pub chosen_bands: Vec<ChosenBand>,
+    pub kind: Kind,
+    pub bands: Vec<ChosenBand>,
 }
 
 impl Description {
     pub(super) fn new(fields: &Fields, size: Size, options: &ImportOptions, report: &Report) -> Result<Self> {
-        let chosen = choose(fields, size.bands, options.channels.as_deref())?;
+        let chosen = choose_bands(size.bands, &band_names(fields, size.bands).unwrap_or_default(), options)?;
         let (wavelengths, unit) = wavelengths(fields, size.bands, &chosen, options, report)?;
         let order =
             names::ascending(&wavelengths, |index| format!("band {}", chosen[index] + 1)).about("wavelength")?;
@@ -71,24 +72,13 @@ impl Description {
                 );
             }
         }
-        let chosen_bands = chosen_bands(fields, size.bands, &chosen, kind, options.scale, report)?;
-        Ok(Self { header, chosen_bands })
+        let bands = scaled_bands(fields, size.bands, &chosen, kind, options.scale, report)?;
+        Ok(Self { header, kind, bands })
     }
 }
 
 fn band_names(fields: &Fields, count: usize) -> Option<Vec<&str>> {
     Some(fields.items("band names")?.take(count + 1).collect::<Vec<_>>()).filter(|names| names.len() == count)
-}
-
-/// The bands whose name or number fits `patterns`.
-fn choose(fields: &Fields, count: usize, patterns: Option<&str>) -> Result<Vec<usize>> {
-    let Some(patterns) = patterns else { return Ok((0..count).collect()) };
-    let names = band_names(fields, count).unwrap_or_default();
-    let chosen = glob::choose(patterns, count, |band| names.get(band).copied());
-    if chosen.is_empty() {
-        bail!(NotFound, "no band has the name or number {patterns:?}; they are numbered 1 to {count}");
-    }
-    Ok(chosen)
 }
 
 /// The wavelength of each chosen band, and the unit of the header's own numbers if that is known.
@@ -188,7 +178,7 @@ fn add_attributes(header: &mut Header, fields: &Fields, kind: Kind) -> Result<()
     Ok(())
 }
 
-fn chosen_bands(
+fn scaled_bands(
     fields: &Fields,
     count: usize,
     chosen: &[usize],

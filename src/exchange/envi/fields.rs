@@ -12,7 +12,7 @@ fn is_list(key: &str) -> bool {
 
 /// The values of a header by their keys, which are in lower case.
 #[derive(Clone, Debug)]
-pub(super) struct Fields(BTreeMap<String, String>);
+pub(in crate::exchange) struct Fields(BTreeMap<String, String>);
 
 impl Fields {
     pub(super) fn read(path: &Path, limits: &Limits) -> Result<Self> {

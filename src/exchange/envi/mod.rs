@@ -8,14 +8,14 @@ mod locate;
 mod outputs;
 mod storage;
 
-pub use export::{ExportOptions, export_envi};
+pub use export::export_envi;
 
-use super::array::{Array, ArrayLayout};
-use super::cube::{Cube, LineReader};
-use super::{Format, ImportOptions, PixelSource, about_file, encoding, has_extension};
+use super::cube::array::{Array, ArrayLayout};
+use super::cube::{Cube, LineReader, StoredCube};
+use super::{Format, ImportOptions, about_file, encoding, has_extension};
 use crate::base::{About, Report, Result, bail};
 use crate::container::open_file;
-use crate::layout::{Component, Header};
+use crate::layout::Header;
 use description::Description;
 use fields::Fields;
 use std::path::{Path, PathBuf};
@@ -33,25 +33,45 @@ pub(super) fn find_header(path: &Path, format: Option<Format>) -> Result<Option<
         return Ok(Some(path.to_owned()));
     }
     let header = locate::headers_of(path).next();
-    if header.is_none() && path.is_file() && has_extension(path, &["img", "bsq", "bil", "bip", "sli"]) {
-        bail!(NotFound, "{}: an ENVI cube needs its header, {}", path.display(), path.with_extension("hdr").display());
+    if header.is_none() && path.is_file() && has_extension(path, &["img", "bsq", "bil", "bip", "sli", "flt"]) {
+        // A header of another format is opened all the same, so that the error names that format.
+        let header = path.with_extension("hdr");
+        if !header.is_file() {
+            bail!(NotFound, "{}: an ENVI cube needs its header, {}", path.display(), header.display());
+        }
+        return Ok(Some(header));
     }
     Ok(header)
 }
 
+/// Whether there is an ENVI header beside the file at `path`.
+pub(super) fn has_header(path: &Path) -> bool {
+    locate::headers_of(path).next().is_some()
+}
+
 /// Opens the cube with the header at `header_path`. The caller named `path`, which is either of its files.
-pub(super) fn open(path: &Path, header_path: &Path, options: &ImportOptions) -> Result<(Header, Box<dyn PixelSource>)> {
+pub(super) fn open(path: &Path, header_path: &Path, options: &ImportOptions) -> Result<(Header, Cube)> {
     options.warn_unused("an ENVI cube", &["channels", "wavelengths", "unit"]);
     about_file(header_path, &options.read.report, |report| {
-        let fields = Fields::read(header_path, &options.read.limits)?;
-        let layout = storage::layout(&fields, &options.read.limits, report)?;
-        let Description { header, chosen_bands } = Description::new(&fields, layout.shape.size, options, report)?;
-        let data_path = if path == header_path { locate::data_of(path, layout.end())? } else { path.to_owned() };
-        let name = data_path.display().to_string();
-        let lines = open_data(&data_path, layout, options, report).about(&name)?;
-        let component = if header.layer(None)?.has(Component::T) { Component::T } else { Component::S0 };
-        Ok((header, Box::new(Cube::new(name, lines, chosen_bands, component)) as Box<dyn PixelSource>))
+        let (stored, fields) = open_samples(path, header_path, options, report)?;
+        let Description { header, kind, bands } = Description::new(&fields, stored.lines.size, options, report)?;
+        Ok((header, Cube { stored, kind, bands, alpha: None, missing: 0 }))
     })
+}
+
+/// As [`open`], but only as far as the stored samples, so that the header need not give wavelengths.
+pub(super) fn open_samples(
+    path: &Path,
+    header_path: &Path,
+    options: &ImportOptions,
+    report: &Report,
+) -> Result<(StoredCube, Fields)> {
+    let fields = Fields::read(header_path, &options.read.limits)?;
+    let layout = storage::layout(&fields, &options.read.limits, report)?;
+    let data_path = if path == header_path { locate::data_of(path, layout.end())? } else { path.to_owned() };
+    let lines = open_data(&data_path, layout, options, report).about(data_path.display())?;
+    let positions = fields.per_band("wavelength", lines.size.bands).unwrap_or_default();
+    Ok((StoredCube { positions, ..StoredCube::new(&data_path, lines) }, fields))
 }
 
 /// Opens a data file, which must be as long as its header says.

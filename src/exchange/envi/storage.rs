@@ -2,8 +2,8 @@
 
 use super::fields::Fields;
 use crate::base::{Limits, Report, Result, bail, error};
-use crate::exchange::array::{ArrayLayout, Encoding, Interleave, NoData, Number, Shape};
 use crate::exchange::cube::Size;
+use crate::exchange::cube::array::{ArrayLayout, Encoding, Interleave, NoData, Number, Shape};
 use crate::exchange::quoted;
 
 pub(super) fn layout(fields: &Fields, limits: &Limits, report: &Report) -> Result<ArrayLayout> {

@@ -6,6 +6,8 @@ mod profile;
 mod tiff;
 mod tiff_tags;
 
+pub(super) use tiff::open_cube;
+
 use super::cube::{LineReader, Size};
 use super::values::ValueCheck;
 use crate::base::{Limits, Report, Result, bail};

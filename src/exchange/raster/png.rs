@@ -3,7 +3,7 @@
 use super::{Profile, Raster, SourceStream, check_fits};
 use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
 use crate::container::Source;
-use crate::exchange::array::{Encoding, Number};
+use crate::exchange::cube::array::{Encoding, Number};
 use crate::exchange::cube::{LineReader, Lines, Size};
 use std::io::BufReader;
 use std::sync::Arc;

@@ -2,14 +2,16 @@
 
 use super::{Profile, Raster, SourceStream, check_fits, tiff_tags};
 use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
-use crate::container::Source;
-use crate::exchange::array::{Encoding, Number};
-use crate::exchange::cube::{LineReader, Lines, Size};
+use crate::container::{Source, open_file};
+use crate::exchange::ImportOptions;
+use crate::exchange::cube::array::{Array, ArrayLayout, Encoding, Interleave, Number, Shape};
+use crate::exchange::cube::{LineReader, Lines, Size, StoredCube};
 use std::collections::VecDeque;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
 use std::sync::Arc;
 use tiff::decoder::{ChunkType, Decoder};
-use tiff::tags::Tag;
+use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError};
 
 fn failure(cause: TiffError) -> Error {
@@ -99,7 +101,7 @@ pub(super) fn open_pages(source: &Arc<dyn Source>, limits: &Limits, report: &Rep
         if matches!(page.color, ColorType::Multiband { .. }) && !(page.size.bands == 2 && has_alpha) {
             bail!(
                 Unsupported,
-                "the TIFF image has {} samples in a pixel, and so is no single band; `gdal_translate -of ENVI` makes a file to import",
+                "the TIFF image has {} samples in a pixel, and so is no single band; `spectral-exr import` reads it",
                 page.size.bands
             );
         }
@@ -111,6 +113,23 @@ pub(super) fn open_pages(source: &Arc<dyn Source>, limits: &Limits, report: &Rep
         })
     };
     pages(source, limits, report)?.into_iter().map(open).collect()
+}
+
+/// Opens the one page of a file as a cube, with a band for each sample of a pixel.
+pub(in crate::exchange) fn open_cube(path: &Path, options: &ImportOptions, report: &Report) -> Result<StoredCube> {
+    let (source, limits) = (Arc::new(open_file(path)?) as Arc<dyn Source>, &options.read.limits);
+    let [mut page] = <[_; 1]>::try_from(pages(&source, limits, report)?).map_err(|all: Vec<_>| {
+        error!(Unsupported, "the TIFF image has {} pages; `spectral-exr merge` makes a band of each", all.len())
+    })?;
+    if value(&mut page.decoder, Tag::SamplesPerPixel)? != page.size.bands as u64 {
+        bail!(Unsupported, "the TIFF image is marked as RGB with further samples; save it as gray (MinIsBlack)");
+    }
+    let white = page.white;
+    let lines = match page.as_array()? {
+        Some(layout) => LineReader::new(Array::new(source, layout, options.read.allow_incomplete, "")?, limits)?,
+        None => page.into_lines(limits)?,
+    };
+    Ok(StoredCube { white, ..StoredCube::new(path, lines) })
 }
 
 impl Page {
@@ -151,6 +170,22 @@ impl Page {
         check_fits(size, chunk_bytes.into_iter().product::<u128>().saturating_mul(stored as u128), length)?;
         let has_reversed_bits = value(&mut decoder, Tag::FillOrder)? == 2;
         Ok(Self { decoder, size, color, encoding, white, chunk, is_empty, has_reversed_bits, chunks: Vec::new() })
+    }
+
+    /// The page as a bare array, if it is one. Such a page is often a single strip, too large to read at once.
+    fn as_array(&mut self) -> Result<Option<ArrayLayout>> {
+        let decoder = &mut self.decoder;
+        let (starts, lengths) = (values(decoder, Tag::StripOffsets)?, values(decoder, Tag::StripByteCounts)?);
+        let is_plain = [value(decoder, Tag::Compression)?, value(decoder, Tag::Predictor)?] == [1, 1]
+            && value(decoder, Tag::PhotometricInterpretation)? != 0
+            && !self.has_reversed_bits
+            && starts.windows(2).zip(&lengths).all(|(pair, &length)| pair[1].checked_sub(pair[0]) == Some(length));
+        let Some(&start) = starts.first().filter(|_| is_plain) else { return Ok(None) };
+        let order = if self.chunk.bands == self.size.bands { Interleave::Bip } else { Interleave::Bsq };
+        let encoding = Encoding { is_big_endian: decoder.byte_order() == ByteOrder::BigEndian, ..self.encoding };
+        let layout =
+            ArrayLayout { start, shape: Shape { size: self.size, axes: order.axes() }, encoding, no_data: None };
+        Ok((lengths.into_iter().fold(start, u64::saturating_add) == layout.end()).then_some(layout))
     }
 
     fn into_lines(self, limits: &Limits) -> Result<LineReader> {

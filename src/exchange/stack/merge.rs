@@ -40,6 +40,7 @@ pub fn merge(
     write: &WriteOptions,
 ) -> Result<()> {
     options.check()?;
+    options.refuse_references("a merge")?;
     options.warn_unused("a merge", &["channels", "wavelengths", "part"]);
     let target = target.into();
     check_target(&target)?;

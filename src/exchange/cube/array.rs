@@ -1,6 +1,6 @@
 //! A cube stored as a bare array of numbers, in any order of its axes.
 
-use super::cube::{Lines, Size};
+use super::{Lines, Size};
 use crate::base::{Result, alloc, bail};
 use crate::container::Source;
 use half::f16;
@@ -32,14 +32,14 @@ impl Interleave {
     }
 
     /// The axes, from the one that changes slowest in the file to the one that changes fastest.
-    pub(super) fn axes(self) -> [Axis; 3] {
+    pub(crate) fn axes(self) -> [Axis; 3] {
         use Axis::{Band, X, Y};
         [[Band, Y, X], [Y, Band, X], [Y, X, Band]][self as usize]
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     X,
     Y,
     Band,
@@ -47,7 +47,7 @@ pub(super) enum Axis {
 
 /// The size and the order of an array.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub size: Size,
     /// From the slowest to the fastest.
     pub axes: [Axis; 3],
@@ -55,21 +55,21 @@ pub(super) struct Shape {
 
 impl Shape {
     /// The shape of `height` of its lines.
-    pub(super) fn with_height(self, height: usize) -> Self {
+    pub(crate) fn with_height(self, height: usize) -> Self {
         Self { size: Size { height, ..self.size }, ..self }
     }
 
-    pub(super) fn length(self, axis: Axis) -> usize {
+    pub(crate) fn length(self, axis: Axis) -> usize {
         [self.size.width, self.size.height, self.size.bands][axis as usize]
     }
 
     /// The samples from one place to the next along `axis`.
-    pub(super) fn stride(self, axis: Axis) -> u64 {
+    pub(crate) fn stride(self, axis: Axis) -> u64 {
         self.axes.iter().rev().take_while(|&&faster| faster != axis).map(|&faster| self.length(faster) as u64).product()
     }
 
     /// Where the array holds `lines`, as ranges of samples. Joined, they are an array of those lines in the same order.
-    pub(super) fn runs(self, lines: Range<usize>) -> impl Iterator<Item = Range<u64>> {
+    pub(crate) fn runs(self, lines: Range<usize>) -> impl Iterator<Item = Range<u64>> {
         let (step, height) = (self.stride(Axis::Y), self.size.height as u64);
         let at = move |run: u64, y: usize| (run * height + y as u64) * step;
         let count = self.size.width as u64 * self.size.bands as u64 / step;
@@ -79,7 +79,7 @@ impl Shape {
 
 /// The sort of number that a sample is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Number {
+pub(crate) enum Number {
     Unsigned,
     Signed,
     Float,
@@ -87,14 +87,14 @@ pub(super) enum Number {
 
 /// How one sample is stored.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Encoding {
-    number: Number,
+pub(crate) struct Encoding {
+    pub number: Number,
     pub bytes: usize,
-    is_big_endian: bool,
+    pub is_big_endian: bool,
 }
 
 impl Encoding {
-    pub(super) fn new(number: Number, bytes: usize, is_big_endian: bool) -> Result<Self> {
+    pub(crate) fn new(number: Number, bytes: usize, is_big_endian: bool) -> Result<Self> {
         if !(matches!(bytes, 2 | 4 | 8) || (bytes == 1 && number != Number::Float)) {
             bail!(Unsupported, "samples of this type and {bytes} bytes cannot be read; save them as 32-bit floats");
         }
@@ -102,7 +102,7 @@ impl Encoding {
     }
 
     /// Fills `out` with every `step`th sample of `bytes`, from sample `first` on.
-    pub(super) fn decode(self, bytes: &[u8], first: usize, step: usize, out: &mut [Option<f64>]) {
+    pub(crate) fn decode(self, bytes: &[u8], first: usize, step: usize, out: &mut [Option<f64>]) {
         macro_rules! decode {
             ($type:ty, $widen:expr) => {
                 for (slot, &sample) in out.iter_mut().zip(bytes.as_chunks().0[first..].iter().step_by(step)) {
@@ -133,7 +133,7 @@ impl Encoding {
 
 /// The sample that stands for "no data".
 #[derive(Clone, Copy, Debug)]
-pub(super) struct NoData {
+pub(crate) struct NoData {
     pub value: f64,
     /// How far off `value` may be because it was printed with too few digits.
     pub tolerance: f64,
@@ -141,7 +141,7 @@ pub(super) struct NoData {
 
 /// Where in a file an array is, and how it is stored.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ArrayLayout {
+pub(crate) struct ArrayLayout {
     /// The bytes before the first sample.
     pub start: u64,
     pub shape: Shape,
@@ -151,7 +151,7 @@ pub(super) struct ArrayLayout {
 
 impl ArrayLayout {
     /// The bytes from the start of the file to the end of the array.
-    pub(super) fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         let Size { width, height, bands } = self.shape.size;
         let factors = [width, height, bands, self.encoding.bytes];
         factors.into_iter().fold(1u64, |all, factor| all.saturating_mul(factor as u64)).saturating_add(self.start)
@@ -168,7 +168,7 @@ impl ArrayLayout {
 }
 
 /// Reads the lines of an array, several at a time.
-pub(super) struct Array {
+pub(crate) struct Array {
     source: Arc<dyn Source>,
     layout: ArrayLayout,
     /// How many samples the file holds whole.
@@ -180,7 +180,7 @@ pub(super) struct Array {
 
 impl Array {
     /// The array in `source`, which may be cut short if `allow_incomplete`. `advice` says what else could be wrong.
-    pub(super) fn new(
+    pub(crate) fn new(
         source: Arc<dyn Source>,
         layout: ArrayLayout,
         allow_incomplete: bool,
@@ -202,7 +202,9 @@ impl Array {
     fn load(&mut self, y: usize) -> Result<()> {
         let ArrayLayout { start, shape, encoding, .. } = self.layout;
         let line_bytes = alloc::product(&[shape.size.width, shape.size.bands, encoding.bytes])?;
-        let lines = ((4 << 20) / line_bytes).max(1);
+        // Where y changes fastest, as in Fortran's order, it takes many lines to make each read worth its cost.
+        let for_long_runs = (1024 / (shape.stride(Axis::Y) as usize * encoding.bytes)).min((32 << 20) / line_bytes);
+        let lines = ((4 << 20) / line_bytes).max(for_long_runs).max(1);
         self.held = y..shape.size.height.min(y + lines);
         let mut rest = alloc::scratch(&mut self.bytes, self.held.len() * line_bytes)?;
         for run in shape.runs(self.held.clone()).take_while(|run| run.start < self.stored) {
