@@ -66,9 +66,17 @@ impl<T: Named> NamedList<T> {
     }
 
     /// Removes the items for which `keep` is false.
-    pub(crate) fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
-        self.positions.take();
-        self.items.retain(keep);
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+        let (mut new_positions, mut kept) = (Vec::with_capacity(self.items.len()), 0..);
+        self.items.retain(|item| {
+            let is_kept = keep(item);
+            new_positions.push(if is_kept { kept.next() } else { None });
+            is_kept
+        });
+        // Renumbering the table is much quicker than hashing every name again.
+        if let Some(positions) = self.positions.get_mut() {
+            positions.retain(|_, position| new_positions[*position].inspect(|&new| *position = new).is_some());
+        }
     }
 
     /// The items, for changes that rename and move none. Unlike `&mut list[..]`, this keeps the table of names.
