@@ -39,7 +39,7 @@ pub(crate) fn to_error(payload: Box<dyn Any + Send>) -> Error {
 fn is_look_up_code(file: &str) -> bool {
     let source = &file!()[..file!().len() - "base/panics.rs".len()];
     let inside = file.strip_prefix(source).unwrap_or_default().replace('\\', "/");
-    ["ffi/", "shade/", "pixels/blend"].iter().any(|start| inside.starts_with(start))
+    ["ffi/", "shade/", "pixels/blend", "pixels/four"].iter().any(|start| inside.starts_with(start))
 }
 
 /// Installs, once, a panic hook that is silent for the panics that we catch, and calls the old one for others.

@@ -4,9 +4,9 @@ use super::arguments::{array_mut, arrays_apart, handle, lend_array, put_optional
 use super::constants::{Constant, sxr_component};
 use super::fluorescence::{sxr_direction, sxr_wavelength_sample};
 use super::status::{guard, quick_guard, sxr_status, value};
-use super::texture::{batch, component_of, each_point, slots_of, sxr_texture};
+use super::texture::{batch, component_of, each_point, hero_call, slots_of, sxr_texture};
 use crate::base::Result;
-use crate::shade::texture::Points;
+use crate::shade::texture::{Footprint, Points};
 use std::ffi::c_void;
 
 /// Footprints that do not overlap `results`, which are a pointer, a count and a name.
@@ -28,6 +28,30 @@ unsafe fn checked<'a, T: 'a>(
 /// sxr_texture_level_count. Each sxr_texture_filter_ function is the same filter for another kind of look-up.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_filter(
+    texture: *const sxr_texture,
+    component: sxr_component,
+    footprints: *const f32,
+    point_count: usize,
+    wavelengths: *const f32,
+    count: usize,
+    values: *mut f32,
+) -> sxr_status {
+    let footprint = footprints.cast::<Footprint>();
+    let is_apart = values.addr().wrapping_sub(footprint.addr()).wrapping_add(15) >= 15 + size_of::<Footprint>();
+    if point_count == 1
+        && footprint.is_aligned()
+        && is_apart
+        && let (Some(footprint), Some(call)) =
+            (footprint.as_ref(), hero_call(texture, component, wavelengths, count, values))
+    {
+        return quick_guard(|| call.texture.filter_four(call.component, footprint, call.wavelengths, call.values));
+    }
+    filter_batch(texture, component, footprints, point_count, wavelengths, count, values)
+}
+
+/// Out of line, so that the usual call does not pay for setting it up.
+#[inline(never)]
+unsafe fn filter_batch(
     texture: *const sxr_texture,
     component: sxr_component,
     footprints: *const f32,

@@ -5,7 +5,7 @@ use super::arguments::{
     put_optional, text,
 };
 use super::buffer::{self, sxr_buffer};
-use super::constants::{Constant, SXR_CHANNELS, SXR_DEFAULT, constants, sxr_component, sxr_type};
+use super::constants::{Constant, SXR_CHANNELS, SXR_DEFAULT, SXR_S0, SXR_T, constants, sxr_component, sxr_type};
 use super::header::sxr_header;
 use super::image::sxr_image;
 use super::options::{self, read_options, sxr_read_options, sxr_region};
@@ -260,6 +260,46 @@ pub(super) fn each_point(points: usize, count: usize) -> Result<usize> {
     points.checked_mul(count).ok_or_else(|| error!(Argument, "{points} points of {count} values overflow"))
 }
 
+/// The arguments of the call that a path tracer makes for every ray: one point and four wavelengths.
+pub(super) struct HeroCall<'a> {
+    pub texture: &'a Texture,
+    pub component: Component,
+    pub wavelengths: &'a [f32; 4],
+    pub values: &'a mut [f32; 4],
+}
+
+/// Checks such a call in a few instructions. Any other call, or a wrong one, goes the general way.
+#[inline(always)]
+pub(super) unsafe fn hero_call<'a>(
+    texture: *const sxr_texture,
+    component: sxr_component,
+    wavelengths: *const f32,
+    count: usize,
+    values: *mut f32,
+) -> Option<HeroCall<'a>> {
+    let (texture, addresses) = (texture.cast::<Texture>(), wavelengths.addr() | values.addr());
+    if count != 4
+        || !texture.is_aligned()
+        || !addresses.is_multiple_of(4)
+        || wavelengths.addr().abs_diff(values.addr()) < 16
+    {
+        return None;
+    }
+    let texture = texture.as_ref()?;
+    let component = match component {
+        SXR_T => Component::T,
+        SXR_S0 => Component::S0,
+        SXR_DEFAULT => texture.layer().lead(),
+        _ => return None,
+    };
+    Some(HeroCall {
+        texture,
+        component,
+        wavelengths: wavelengths.cast::<[f32; 4]>().as_ref()?,
+        values: values.cast::<[f32; 4]>().as_mut()?,
+    })
+}
+
 /// The points of a batch, its wavelengths with how many each point has, and its results.
 type Batch<'a, P, T> = (&'a [P], (&'a [f32], usize), &'a mut [T]);
 
@@ -290,23 +330,16 @@ pub unsafe extern "C" fn sxr_texture_lookup(
     count: usize,
     values: *mut f32,
 ) -> sxr_status {
-    quick_guard(|| {
-        let texture = handle(texture, "texture")?;
-        let (wavelengths, values) = arrays_apart((wavelengths, count, "wavelengths"), (values, count, "values"))?;
-        let component = component_of(texture, component)?;
-        if let (Ok(&four), Some(values)) = (<&[f32; 4]>::try_from(wavelengths), values.first_chunk_mut())
-            && let Some(found) = texture.look_up_quickly(component, [u, v], four)
-        {
-            *values = found;
-            return Ok(());
-        }
-        texture.look_up(component, Points::Bare(&[[u, v]]), (wavelengths, count), values)
-    })
+    match hero_call(texture, component, wavelengths, count, values) {
+        Some(call) => quick_guard(|| call.texture.look_up_four(call.component, [u, v], call.wavelengths, call.values)),
+        None => sxr_texture_lookup_batch(texture, component, [u, v].as_ptr(), 1, wavelengths, count, values),
+    }
 }
 
 /// As sxr_texture_lookup, and quicker, for `uv[point_count][2]`. Each point has wavelengths of its own:
 /// `wavelengths` and `values` are `[point_count][count]`.
 #[unsafe(no_mangle)]
+#[inline(never)]
 pub unsafe extern "C" fn sxr_texture_lookup_batch(
     texture: *const sxr_texture,
     component: sxr_component,

@@ -3,7 +3,7 @@
 use crate::base::{Limits, Result, alloc};
 use crate::io::{Buffer, Slot};
 use crate::layout::{Component, Layer};
-use crate::pixels::{Sample, Samples, advise_huge_pages};
+use crate::pixels::{Sample, Samples, advise_huge_pages, blend};
 
 /// A block has an array for each component, in the order of [`Component::ALL`]. This one comes after those, and holds
 /// any plain channels that are wanted with the layer, such as alpha.
@@ -95,6 +95,12 @@ impl<T: Sample + Default> LayerBlock<T> {
     pub(crate) fn texel(&self, array: usize, index: usize) -> &[T] {
         let count = self.slot_counts[array];
         &self.arrays[array][index * count..][..count]
+    }
+
+    /// The texels of one array at two columns and two rows, in row order.
+    #[inline(always)]
+    pub(crate) fn crossing(&self, array: usize, x: [u32; 2], y: [u32; 2]) -> [&[T]; 4] {
+        blend::crossing(&self.arrays[array], self.size[0] as u32, self.slot_counts[array], x, y)
     }
 
     /// Exchanges the samples of `component` with those of a block that has as many.

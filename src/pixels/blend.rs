@@ -5,11 +5,14 @@ use half::f16;
 
 /// A type of sample that can be blended.
 pub(crate) trait Blend: Sample + Default + Into<f32> {
+    /// Floats need nothing beyond SSE2, which every x86-64 has.
+    const IS_FLOAT: bool = size_of::<Self>() == 4;
+
     /// The samples of `texel` in four `slots`, as floats.
     ///
     /// # Safety
     ///
-    /// The slots are inside the texel, and the processor has AVX2 and F16C.
+    /// The slots are inside the texel, and for halves the processor has F16C.
     #[cfg(target_arch = "x86_64")]
     unsafe fn load(texel: *const Self, slots: [usize; 4]) -> std::arch::x86_64::__m128;
 }
@@ -35,7 +38,7 @@ impl Blend for f16 {
 }
 
 /// Blends texels with the widest instructions that the processor has. Every processor gives the same bits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Blender {
     /// True only if the processor has AVX2 and F16C.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
@@ -46,9 +49,17 @@ impl Blender {
     /// The blender that needs nothing of the processor.
     pub(crate) const PORTABLE: Self = Self { is_wide: false };
 
+    /// The best blender for this processor.
+    pub(crate) fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        return Self { is_wide: super::has_avx2() };
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::PORTABLE
+    }
+
     /// Runs `work`, compiled for this processor. It and all that it calls should be `#[inline(always)]`.
     #[inline(always)]
-    pub(crate) fn run<R>(work: impl FnOnce(Self) -> R) -> R {
+    pub(crate) fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
         #[cfg(target_arch = "x86_64")]
         {
             #[target_feature(enable = "avx2,bmi2,f16c")]
@@ -61,22 +72,28 @@ impl Blender {
                 work(Blender::PORTABLE)
             }
             // SAFETY: the processor has these features.
-            if super::has_avx2() { unsafe { wide(work) } } else { portable(work) }
+            if self.is_wide { unsafe { wide(work) } } else { portable(work) }
         }
         #[cfg(not(target_arch = "x86_64"))]
         work(Self::PORTABLE)
+    }
+
+    /// As [`Self::run`], for short work on samples of type `T`. Floats gain less from it than the call costs.
+    #[inline(always)]
+    pub(crate) fn run_for<T: Blend, R>(self, work: impl FnOnce(Self) -> R) -> R {
+        if T::IS_FLOAT { work(self) } else { self.run(work) }
     }
 
     /// For each of four `slots`, the sum over four `texels` of that sample times the texel's weight.
     #[inline(always)]
     pub(crate) fn blend<T: Blend>(self, texels: [&[T]; 4], slots: [u32; 4], weights: [f32; 4]) -> [f32; 4] {
         #[cfg(target_arch = "x86_64")]
-        if self.is_wide {
+        if self.is_wide || T::IS_FLOAT {
             use std::arch::x86_64::{_mm_add_ps, _mm_mul_ps, _mm_set1_ps};
             let shortest = texels[0].len().min(texels[1].len()).min(texels[2].len().min(texels[3].len()));
             let slots = [slots[0] as usize, slots[1] as usize, slots[2] as usize, slots[3] as usize];
             assert!(slots[0] < shortest && slots[1] < shortest && slots[2] < shortest && slots[3] < shortest);
-            // SAFETY: every slot is inside every texel, and `is_wide` says that the processor has the instructions.
+            // SAFETY: every slot is inside every texel, and for halves `is_wide` says that the processor has F16C.
             return bytemuck::cast(unsafe {
                 let a = _mm_mul_ps(T::load(texels[0].as_ptr(), slots), _mm_set1_ps(weights[0]));
                 let b = _mm_mul_ps(T::load(texels[1].as_ptr(), slots), _mm_set1_ps(weights[1]));
@@ -87,6 +104,18 @@ impl Blender {
         }
         plain_blend(texels, slots, weights)
     }
+}
+
+/// The texels at two columns and two rows, in row order, of `samples` that are `[y][x][slot]`.
+#[inline(always)]
+pub(crate) fn crossing<T>(samples: &[T], width: u32, slots: usize, x: [u32; 2], y: [u32; 2]) -> [&[T]; 4] {
+    let [top, bottom] = [u64::from(y[0]) * u64::from(width), u64::from(y[1]) * u64::from(width)];
+    let [left, right] = [u64::from(x[0]), u64::from(x[1])];
+    let end = (top.max(bottom) + left.max(right) + 1).checked_mul(slots as u64);
+    assert!(end.is_some_and(|end| end <= samples.len() as u64));
+    // SAFETY: the last of the four texels ends inside the samples.
+    let texel = |index: u64| unsafe { std::slice::from_raw_parts(samples.as_ptr().add(index as usize * slots), slots) };
+    [texel(top + left), texel(top + right), texel(bottom + left), texel(bottom + right)]
 }
 
 /// On x86-64 only old processors come here, so it is not worth a copy in each caller.
@@ -115,7 +144,8 @@ mod tests {
             let (slots, weights) = ([(); 4].map(|()| random.u32(..9)), [(); 4].map(|()| random.f32()));
             let (halves, floats) =
                 (halves.each_ref().map(|texel| &texel[..]), floats.each_ref().map(|texel| &texel[..]));
-            let found = Blender::run(|fast| [fast.blend(halves, slots, weights), fast.blend(floats, slots, weights)]);
+            let found =
+                Blender::detect().run(|fast| [fast.blend(halves, slots, weights), fast.blend(floats, slots, weights)]);
             assert_eq!(found, [plain_blend(floats, slots, weights); 2]);
         }
     }

@@ -8,6 +8,7 @@ use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::meta::Rect;
 use crate::shade::texels::{TexelFormat, Texels};
+use std::num::NonZero;
 use std::sync::Arc;
 
 /// What a tile counts for in the budget besides its samples: its entries in the cache's lists, and the allocator's.
@@ -32,7 +33,7 @@ pub(in crate::shade) struct TilePlace {
 pub(in crate::shade) struct CachedLevels {
     links: Arc<Links<Texels>>,
     levels: Vec<LevelTiles>,
-    tile_size: [u32; 2],
+    tile_size: [NonZero<u32>; 2],
     cache: Arc<Cache>,
     number: u64,
     reader: Reader,
@@ -75,7 +76,8 @@ impl CachedLevels {
         Ok(Self {
             links: Arc::new(Links::new(&cache.readers, grid.count)?),
             levels: levels.iter().map(tiles_of).collect(),
-            tile_size: [largest.width as u32, largest.height as u32],
+            tile_size: [largest.width, largest.height]
+                .map(|side| NonZero::new(side as u32).unwrap_or(NonZero::<u32>::MIN)),
             cache: Arc::clone(cache),
             number: cache.next_number(),
             clamp,

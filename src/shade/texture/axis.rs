@@ -1,68 +1,68 @@
 //! From wavelengths to the bands that give their values, in constant time on uneven bands too.
 
-use super::side::{confine, index_below};
+use super::quad::confine;
 use crate::layout::Bands;
+use crate::pixels::Four;
+use bytemuck::cast;
 
-/// Where up to `N` times four wavelengths lie among the bands.
-pub(super) struct Taps<const N: usize> {
-    pub band: [[u32; 4]; N],
+/// Where four wavelengths lie among the bands.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Taps {
+    pub bands: [u32; 4],
     /// The weight of the next band. Only a linear axis sets it.
-    pub along: [[f32; 4]; N],
-    /// All ones, or zero where the spectrum is zero whatever the texel holds.
-    pub mask: [[u32; 4]; N],
+    along: Four,
+    /// A mask that is zero where the spectrum is zero whatever the texel holds.
+    is_inside: Four,
 }
 
-impl<const N: usize> Taps<N> {
+impl Taps {
+    /// The bands above those of the wavelengths. Only on a linear axis do they all exist.
     #[inline(always)]
-    pub(super) fn new() -> Self {
-        Self { band: [[0; 4]; N], along: [[0.0; 4]; N], mask: [[0; 4]; N] }
-    }
-
-    /// The bands above those of the four wavelengths of `point`. Only on a linear axis do they all exist.
-    #[inline(always)]
-    pub(super) fn next_band(&self, point: usize) -> [u32; 4] {
-        let [a, b, c, d] = self.band[point];
+    pub(super) fn next_bands(&self) -> [u32; 4] {
+        let [a, b, c, d] = self.bands;
         [a + 1, b + 1, c + 1, d + 1]
     }
 
-    /// The values at the four wavelengths of `point`, from the samples in their bands and, on a linear axis, in the next.
+    /// The values at the wavelengths, from the samples in their bands and, on a linear axis, in the next.
     #[inline(always)]
-    pub(super) fn spectrum(&self, point: usize, mut samples: [f32; 4], next: Option<[f32; 4]>) -> [f32; 4] {
-        if let Some(next) = next {
-            for ((sample, next), along) in samples.iter_mut().zip(next).zip(self.along[point]) {
-                *sample = *sample * (1.0 - along) + next * along;
-            }
-        }
-        for (sample, mask) in samples.iter_mut().zip(self.mask[point]) {
-            *sample = f32::from_bits(sample.to_bits() & mask);
-        }
-        samples
+    pub(super) fn spectrum(&self, samples: [f32; 4], next: Option<[f32; 4]>) -> [f32; 4] {
+        let values = match next {
+            Some(next) => Four(samples) * (Four::all(1.0) - self.along) + Four(next) * self.along,
+            None => Four(samples),
+        };
+        (values & self.is_inside).0
     }
 }
 
 /// Evenly spaced cells, of which the first and the last reach out without end.
 #[derive(Clone, Copy, Debug)]
 struct Cells {
-    origin: f32,
-    step: f32,
-    last: f32,
+    origin: Four,
+    step: Four,
+    last: Four,
 }
 
 impl Cells {
-    /// The cell that holds `nm`. Whatever the rounding, a longer wavelength is never in an earlier cell.
+    /// The cells that hold four wavelengths. Whatever the rounding, a longer one is never in an earlier cell.
     #[inline(always)]
+    fn four(&self, nm: Four) -> [u32; 4] {
+        let position = (nm - self.origin) / self.step;
+        cast(position.at_least(Four::all(0.0)).at_most(self.last).to_integers())
+    }
+
     fn cell(&self, nm: f32) -> u32 {
-        index_below(confine((nm - self.origin) / self.step, 0.0, self.last))
+        self.four(Four::all(nm))[0]
     }
 }
 
 /// The quickest way to count the boundaries at or below a wavelength.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 enum Index {
     /// The cells are the bands.
     Even(Cells),
     /// Each cell has the band in which it begins, and the next boundary, or infinity after the last.
-    Table(Cells, Vec<(u32, f32)>),
+    Table(Cells, Vec<[f32; 2]>),
     /// The bands are too uneven for a table of a fair size.
     Search,
 }
@@ -73,7 +73,11 @@ impl Index {
     fn new(points: &[f32]) -> Self {
         let (origin, count) = (points[0], points.len() - 1);
         let (extent, boundaries) = (points[count] - origin, &points[1..count]);
-        let spaced = |cells: f32| Cells { origin, step: extent / cells, last: cells - 1.0 };
+        let spaced = |cells: f32| Cells {
+            origin: Four::all(origin),
+            step: Four::all(extent / cells),
+            last: Four::all(cells - 1.0),
+        };
         let even = spaced(count as f32);
         let falls_right = |(&nm, band): (&f32, u32)| [even.cell(nm.next_down()), even.cell(nm)] == [band, band + 1];
         if boundaries.iter().zip(0..).all(falls_right) {
@@ -86,9 +90,9 @@ impl Index {
         }
         let entry = |cell| {
             let band = boundaries.partition_point(|&nm| fine.cell(nm) < cell);
-            (band as u32, boundaries.get(band).copied().unwrap_or(f32::INFINITY))
+            [band as f32, boundaries.get(band).copied().unwrap_or(f32::INFINITY)]
         };
-        Self::Table(fine, (0..=fine.last as u32).map(entry).collect())
+        Self::Table(fine, (0..=fine.last.0[0] as u32).map(entry).collect())
     }
 }
 
@@ -99,7 +103,7 @@ pub(super) struct Axis {
     points: Vec<f32>,
     index: Index,
     /// The first and the last wavelength that has a value.
-    range: [f32; 2],
+    range: [Four; 2],
     pub linear: bool,
 }
 
@@ -113,38 +117,47 @@ impl Axis {
             (0..bands.len()).map(|band| bands.gate(band)[0]).chain([bands.range()[1]]).map(|nm| nm as f32).collect()
         };
         let range = if extend { [f32::NEG_INFINITY, f32::INFINITY] } else { bands.range().map(|nm| nm as f32) };
-        Self { index: Index::new(&points), points, range, linear }
+        Self { index: Index::new(&points), points, range: range.map(Four::all), linear }
     }
 
-    /// Fills the first taps, one for each of the `wavelengths`.
+    /// Whether the bands are evenly spaced and constant over their gates.
     #[inline(always)]
-    pub(super) fn locate<const N: usize>(&self, wavelengths: &[f32], taps: &mut Taps<N>) {
-        for (mask, &nm) in taps.mask.as_flattened_mut().iter_mut().zip(wavelengths) {
-            *mask = if (nm >= self.range[0]) & (nm <= self.range[1]) { u32::MAX } else { 0 };
-        }
-        let bands = taps.band.as_flattened_mut().iter_mut().zip(wavelengths);
-        match &self.index {
-            Index::Even(spaced) => bands.for_each(|(band, &nm)| *band = spaced.cell(nm)),
-            Index::Table(spaced, table) => {
-                bands.for_each(|(cell, &nm)| *cell = spaced.cell(nm));
-                for (band, &nm) in taps.band.as_flattened_mut().iter_mut().zip(wavelengths) {
-                    let (first, boundary) = table[*band as usize];
-                    *band = first + u32::from((nm >= boundary) & (boundary != f32::INFINITY));
-                }
+    pub(super) fn is_even_gates(&self) -> bool {
+        matches!(self.index, Index::Even(_)) && !self.linear
+    }
+
+    #[inline(always)]
+    pub(super) fn locate(&self, wavelengths: [f32; 4]) -> Taps {
+        let nm = Four(wavelengths);
+        let bands = match &self.index {
+            Index::Even(cells) => cells.four(nm),
+            Index::Table(cells, table) => {
+                let cell = cells.four(nm);
+                let (a, b, c, d) = (
+                    table[cell[0] as usize],
+                    table[cell[1] as usize],
+                    table[cell[2] as usize],
+                    table[cell[3] as usize],
+                );
+                let is_beyond = Four([a[1], b[1], c[1], d[1]]).is_at_most(nm.at_most(Four::all(f32::MAX)));
+                cast((Four([a[0], b[0], c[0], d[0]]) + (is_beyond & Four::all(1.0))).to_integers())
             }
-            Index::Search => {
-                let boundaries = &self.points[1..self.points.len() - 1];
-                bands.for_each(|(band, &nm)| *band = boundaries.partition_point(|&boundary| boundary <= nm) as u32);
-            }
-        }
+            Index::Search => self.search(wavelengths),
+        };
+        let mut along = Four::all(0.0);
         if self.linear {
-            for ((along, &band), &nm) in
-                taps.along.as_flattened_mut().iter_mut().zip(taps.band.as_flattened()).zip(wavelengths)
-            {
-                let ends = &self.points[band as usize..band as usize + 2];
-                *along = confine((nm - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0);
-            }
+            let ends = |nth: usize| &self.points[bands[nth] as usize..][..2];
+            let (a, b, c, d) = (ends(0), ends(1), ends(2), ends(3));
+            let (low, high) = (Four([a[0], b[0], c[0], d[0]]), Four([a[1], b[1], c[1], d[1]]));
+            along = ((nm - low) / (high - low)).at_least(Four::all(0.0)).at_most(Four::all(1.0));
         }
+        Taps { bands, along, is_inside: self.range[0].is_at_most(nm) & nm.is_at_most(self.range[1]) }
+    }
+
+    #[inline(never)]
+    fn search(&self, wavelengths: [f32; 4]) -> [u32; 4] {
+        let boundaries = &self.points[1..self.points.len() - 1];
+        wavelengths.map(|nm| boundaries.partition_point(|&boundary| boundary <= nm) as u32)
     }
 }
 
@@ -153,9 +166,8 @@ mod tests {
     use super::*;
 
     fn band_at(axis: &Axis, nm: f32) -> Option<u32> {
-        let mut taps = Taps::<1>::new();
-        axis.locate(&[nm], &mut taps);
-        (taps.mask[0][0] != 0).then_some(taps.band[0][0])
+        let taps = axis.locate([nm; 4]);
+        (taps.is_inside.0[0].to_bits() != 0).then_some(taps.bands[0])
     }
 
     #[test]

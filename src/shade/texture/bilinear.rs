@@ -1,96 +1,80 @@
 //! The quick ways through a bilinear look-up at full resolution in a resident texture. They give the same bits as
 //! the general way.
-//!
-//! A batch runs in passes over a group of points: find the texels, find the bands, then fetch and blend. The first
-//! two are vector code, and the last is so short that many cache misses are under way at once.
 
 use super::axis::{Axis, Taps};
+use super::filter::Filter;
 use super::look_up::{Spectra, padded};
-use super::side::{Neighbors, Side};
+use super::quad::Quad;
 use crate::image::LayerBlock;
 use crate::pixels::blend::{Blend, Blender};
 
-/// The points of a batch that are worked on together.
-const GROUP: usize = 32;
-
-/// One array of a texture at full resolution, whose wrap modes are not black.
+/// One array of a texture at full resolution, whose border is not black.
 pub(super) struct Bilinear<'a, T> {
     pub block: &'a LayerBlock<T>,
     pub array: usize,
-    pub sides: &'a [Side; 2],
+    pub filter: &'a Filter,
     pub axis: &'a Axis,
 }
 
 impl<T: Blend> Bilinear<'_, T> {
     /// The values at one point for four wavelengths.
     #[inline(always)]
-    pub(super) fn single(&self, point: [f32; 2], wavelengths: [f32; 4]) -> [f32; 4] {
-        Blender::run(
-            #[inline(always)]
-            |blender| {
-                let (mut taps, mut values) = (Taps::<1>::new(), [[0.0; 4]]);
-                self.axis.locate(&wavelengths, &mut taps);
-                self.blend(blender, &Neighbors::new(self.sides, &[point]), &taps, &mut values);
-                values[0]
-            },
-        )
+    pub(super) fn single(self, blender: Blender, point: [f32; 2], wavelengths: &[f32; 4], values: &mut [f32; 4]) {
+        // The two arms do the same. In the first the compiler knows the kind of bands, and halves the work for it.
+        if self.axis.is_even_gates() {
+            let taps = self.axis.locate(*wavelengths);
+            blender.run_for::<T, _>(
+                #[inline(always)]
+                move |blender| {
+                    let quad = self.filter.bilinear(point);
+                    let texels = self.block.crossing(self.array, quad.x, quad.y);
+                    *values = taps.spectrum(blender.blend(texels, taps.bands, quad.weights), None);
+                },
+            );
+        } else {
+            blender.run(
+                #[inline(always)]
+                move |blender| {
+                    *values = self.blend(blender, &self.filter.bilinear(point), &self.axis.locate(*wavelengths))
+                },
+            );
+        }
     }
 
-    /// Fills `spectra` for `points`.
-    #[inline(never)]
-    pub(super) fn batch(&self, points: &[[f32; 2]], spectra: Spectra<'_>) {
-        Blender::run(
-            #[inline(always)]
-            |blender| self.in_groups(blender, points, spectra),
-        );
-    }
-
+    /// Fills `spectra` for `points`. It finds the texels and the bands of a group of points first. The loop that then
+    /// fetches and blends is so short that many cache misses are under way at once.
     #[inline(always)]
-    fn in_groups(&self, blender: Blender, points: &[[f32; 2]], spectra: Spectra<'_>) {
+    pub(super) fn batch(&self, blender: Blender, points: &[[f32; 2]], spectra: Spectra<'_>) {
+        const GROUP: usize = 32;
         let Spectra { wavelengths, count, values, stride } = spectra;
-        let (mut taps, mut fours) = (Taps::<GROUP>::new(), [[0.0; 4]; GROUP]);
-        for (group, points) in points.chunks(GROUP).enumerate() {
-            let (neighbors, used) = (Neighbors::<GROUP>::new(self.sides, points), points.len());
-            let wavelengths = &wavelengths[group * GROUP * count..][..used * count];
-            let values = &mut values[group * GROUP * count * stride..];
-            // Four hero wavelengths need no rearranging.
-            let is_direct = (count, stride) == (4, 1);
-            for first in (0..count).step_by(4) {
-                if !is_direct {
-                    for (point, four) in fours[..used].iter_mut().enumerate() {
-                        *four = padded(&wavelengths[point * count + first..(point + 1) * count]);
-                    }
+        let mut found = [(Quad::default(), Taps::default()); GROUP];
+        for (start, points) in (0..).step_by(GROUP).zip(points.chunks(GROUP)) {
+            let found = &mut found[..points.len()];
+            found.iter_mut().zip(points).for_each(|(found, &point)| found.0 = self.filter.bilinear(point));
+            let (wavelengths, values) = (&wavelengths[start * count..], &mut values[start * count * stride..]);
+            if (count, stride) == (4, 1) {
+                for (found, &four) in found.iter_mut().zip(wavelengths.as_chunks().0) {
+                    found.1 = self.axis.locate(four);
                 }
-                self.axis.locate(if is_direct { wavelengths } else { fours[..used].as_flattened() }, &mut taps);
-                let blended = if is_direct { &mut values.as_chunks_mut().0[..used] } else { &mut fours[..used] };
-                self.blend(blender, &neighbors, &taps, blended);
-                if !is_direct {
-                    for (point, four) in fours[..used].iter().enumerate() {
-                        for (nth, &value) in (first..count).zip(four) {
-                            values[(point * count + nth) * stride] = value;
-                        }
-                    }
+                for ((quad, taps), values) in found.iter().zip(values.as_chunks_mut().0) {
+                    *values = self.blend(blender, quad, taps);
+                }
+                continue;
+            }
+            for (point, (quad, _)) in found.iter().enumerate() {
+                for first in (point * count..(point + 1) * count).step_by(4) {
+                    let taps = self.axis.locate(padded(&wavelengths[first..(point + 1) * count]));
+                    let four = (first..(point + 1) * count).zip(self.blend(blender, quad, &taps));
+                    four.for_each(|(nth, value)| values[nth * stride] = value);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn blend<const N: usize>(
-        &self,
-        blender: Blender,
-        neighbors: &Neighbors<N>,
-        taps: &Taps<N>,
-        values: &mut [[f32; 4]],
-    ) {
-        for (point, values) in values.iter_mut().enumerate().take(N) {
-            let ([a, b, c, d], weights) = (neighbors.texels(point), neighbors.weights(point));
-            let texel = |index| self.block.texel(self.array, index);
-            let texels = [texel(a), texel(b), texel(c), texel(d)];
-            let below = blender.blend(texels, taps.band[point], weights);
-            let above =
-                if self.axis.linear { Some(blender.blend(texels, taps.next_band(point), weights)) } else { None };
-            *values = taps.spectrum(point, below, above);
-        }
+    fn blend(&self, blender: Blender, quad: &Quad, taps: &Taps) -> [f32; 4] {
+        let texels = self.block.crossing(self.array, quad.x, quad.y);
+        let next = if self.axis.linear { Some(blender.blend(texels, taps.next_bands(), quad.weights)) } else { None };
+        taps.spectrum(blender.blend(texels, taps.bands, quad.weights), next)
     }
 }

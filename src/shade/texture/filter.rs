@@ -3,8 +3,9 @@
 //! The footprint is taken as an ellipse. Its short axis chooses two neighboring levels, and bilinear probes in each
 //! are spread along its long axis. Trilinear filtering is the case of an ellipse that is widened to a circle.
 
-use super::side::{Quad, Side};
-use smallvec::SmallVec;
+use super::quad::{Lattice, Quad, Wrapping};
+use crate::pixels::Four;
+use arrayvec::ArrayVec;
 
 /// The largest ratio of a footprint's length to its width that is filtered without blurring it.
 pub(crate) const MAX_ANISOTROPY: usize = 32;
@@ -18,8 +19,8 @@ const TEXEL_AREA: f32 = 0.45;
 /// The probes of one level are at most this many steps from the middle one. That is about what [`MAX_ANISOTROPY`] needs.
 const MAX_REACH: usize = 23;
 
-/// The weighted texels of one look-up. Two levels of probes fit, so this never allocates.
-pub(crate) type Quads = SmallVec<[Quad; 96]>;
+/// The weighted texels of one look-up: at most two levels of probes.
+pub(crate) type Quads = ArrayVec<Quad, { 2 * (2 * MAX_REACH + 1) }>;
 
 /// A point of a texture, and how far it moves from one pixel to the next on the screen.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,11 +41,10 @@ impl From<[f32; 2]> for Footprint {
     }
 }
 
-/// A derivative within ±4, where no square below can overflow. NaN gives 0. Working on bits raises no exception.
+/// Derivatives within ±4, where no square below can overflow. NaN gives 0.
 #[inline(always)]
-fn bounded(derivative: f32) -> f32 {
-    let (sign, magnitude) = (derivative.to_bits() & 1 << 31, derivative.to_bits() & !(1 << 31));
-    f32::from_bits(if magnitude > f32::INFINITY.to_bits() { 0 } else { sign | magnitude.min(4f32.to_bits()) })
+fn bounded(derivatives: Four) -> Four {
+    (derivatives & derivatives.is_equal(derivatives)).at_least(Four::all(-4.0)).at_most(Four::all(4.0))
 }
 
 /// The larger of two numbers that are not NaN, in one instruction.
@@ -62,49 +62,72 @@ fn power_of_two(exponent: i32) -> f32 {
 /// The shape of a texture's levels, and how footprints are filtered in them.
 #[derive(Debug)]
 pub(super) struct Filter {
-    /// The sides of each level, full resolution first.
-    pub levels: Vec<[Side; 2]>,
-    /// The width and height at full resolution.
-    size: [f32; 2],
+    /// Full resolution first.
+    pub levels: Vec<Lattice>,
+    wrapping: Wrapping,
+    /// The width and the height at full resolution, twice.
+    size: Four,
+    /// The area of a texel of the last level, in texels of full resolution.
+    largest_area: f32,
     /// The least ratio of a probe's squared width to the footprint's squared length. It is 1 for trilinear filtering.
     least_squared_ratio: f32,
 }
 
 impl Filter {
-    pub(super) fn new(levels: Vec<[Side; 2]>, max_anisotropy: usize) -> Self {
-        let size = levels[0].map(|side| side.size as f32);
-        Self { levels, size, least_squared_ratio: (max_anisotropy as f32).powi(-2) }
+    pub(super) fn new(levels: Vec<Lattice>, wrapping: Wrapping, max_anisotropy: usize) -> Self {
+        let ([width, height], last) = (levels[0].size.map(|side| side as f32), levels.len() as i32 - 1);
+        let (size, least_squared_ratio) = (Four([width, height, width, height]), (max_anisotropy as f32).powi(-2));
+        Self { levels, wrapping, size, largest_area: power_of_two(2 * last), least_squared_ratio }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_border(&self) -> bool {
+        self.wrapping.is_black != [false; 2]
+    }
+
+    /// The texels around `point` at full resolution, if the border is not black.
+    #[inline(always)]
+    pub(super) fn bilinear(&self, point: [f32; 2]) -> Quad {
+        self.levels[0].quad(self.wrapping.fold(point), 0, 1.0)
+    }
+
+    /// The texels around `point` in one level. Their weights add up to `weight`, less what falls on a black border.
+    #[inline(always)]
+    fn quad(&self, point: [f32; 2], level: usize, mut weight: f32) -> Quad {
+        let (lattice, folded) = (&self.levels[level], self.wrapping.fold(point));
+        if self.has_border() {
+            weight *= lattice.coverage(point, self.wrapping.is_black);
+        }
+        lattice.quad(folded, level, weight)
     }
 
     /// Puts the weighted texels of `footprint` in `quads`.
     #[inline(always)]
     pub(super) fn place(&self, footprint: &Footprint, quads: &mut Quads) {
         quads.clear();
-        let [width, height] = self.size;
-        let (ax, ay) = (bounded(footprint.dx[0]) * width, bounded(footprint.dx[1]) * height);
-        let (bx, by) = (bounded(footprint.dy[0]) * width, bounded(footprint.dy[1]) * height);
+        let (Four([width, height, ..]), Footprint { dx, dy, .. }) = (self.size, footprint);
+        let Four([ax, ay, bx, by]) = bounded(Four([dx[0], dx[1], dy[0], dy[1]])) * self.size;
         // The eigenvalues of this symmetric matrix are the squared axes of the ellipse, in texels.
         let (uu, uv, vv) = (ax * ax + bx * bx, ax * ay + bx * by, ay * ay + by * by);
         let (mean, half_gap) = ((uu + vv) / 2.0, (uu - vv) / 2.0);
         let root = (half_gap * half_gap + uv * uv).sqrt();
         let (long_squared, short_squared) = (mean + root, mean - root);
         if long_squared * TEXEL_AREA <= 1.0 {
-            return quads.push(Quad::around(footprint.uv, 0, &self.levels[0], 1.0));
+            return quads.push(self.quad(footprint.uv, 0, 1.0));
         }
 
         // Areas are in texels of full resolution. Each level's are four times the last one's.
-        let last = self.levels.len() - 1;
         let wanted = larger(larger(short_squared, long_squared * self.least_squared_ratio) * TEXEL_AREA, 1.0);
-        let area = -larger(-wanted, -power_of_two(2 * last as i32));
+        let area = if wanted < self.largest_area { wanted } else { self.largest_area };
         let level = (area.to_bits() as usize >> 23).wrapping_sub(127) / 2;
         let coarser_share = (area * power_of_two(-2 * level as i32) - 1.0) * (1.0 / 3.0);
 
         // The probes cover what the width of one of them leaves of the long axis.
         let length_squared = long_squared - area * (1.0 / TEXEL_AREA);
         if length_squared <= area || self.least_squared_ratio == 1.0 {
-            quads.push(Quad::around(footprint.uv, level, &self.levels[level], 1.0 - coarser_share));
+            quads.push(self.quad(footprint.uv, level, 1.0 - coarser_share));
             if coarser_share > 0.0 {
-                quads.push(Quad::around(footprint.uv, level + 1, &self.levels[level + 1], coarser_share));
+                quads.push(self.quad(footprint.uv, level + 1, coarser_share));
             }
             return;
         }
@@ -125,13 +148,13 @@ impl Filter {
     #[inline(never)]
     fn spread(&self, line: &Line, level: usize, step: f32, weight: f32, quads: &mut Quads) {
         let step = step.clamp(1.0 / (2 * MAX_REACH) as f32, 1.0);
-        let (sides, mut covered) = (&self.levels[level], step / 2.0);
-        quads.push(Quad::around(line.middle, level, sides, weight * step));
+        let mut covered = step / 2.0;
+        quads.push(self.quad(line.middle, level, weight * step));
         while covered < 0.5 {
-            let piece = step.min(0.5 - covered);
+            let piece = if step < 0.5 - covered { step } else { 0.5 - covered };
             for offset in [-(covered + piece / 2.0), covered + piece / 2.0] {
                 let point = [line.middle[0] + offset * line.extent[0], line.middle[1] + offset * line.extent[1]];
-                quads.push(Quad::around(point, level, sides, weight * piece));
+                quads.push(self.quad(point, level, weight * piece));
             }
             covered += step;
         }

@@ -1,6 +1,5 @@
 //! Filtered look-ups and levels against closed forms and supersampling.
 
-use super::filter::{Footprint, Quads};
 use super::tests::texture;
 use super::*;
 use crate::image::Image;
@@ -45,7 +44,7 @@ fn ellipse(random: &mut fastrand::Rng, length: f32, width: f32) -> Footprint {
 }
 
 #[test]
-fn a_constant_stays_constant_under_any_derivatives_and_no_look_up_allocates() {
+fn a_constant_stays_constant_under_any_derivatives() {
     let wild =
         [0.0, -0.0, 1e-42, 1e-3, -0.02, 0.3, 1.0, -7.0, 1e30, f32::MAX, f32::INFINITY, f32::NEG_INFINITY, f32::NAN];
     let mut random = fastrand::Rng::with_seed(1);
@@ -59,10 +58,8 @@ fn a_constant_stays_constant_under_any_derivatives_and_no_look_up_allocates() {
                 let mut draw = || {
                     [(); 2].map(|()| wild[random.usize(..wild.len())] * if random.bool() { 1.0 } else { random.f32() })
                 };
-                let (footprint, mut quads) = (Footprint { uv: draw(), dx: draw(), dy: draw() }, Quads::new());
+                let footprint = Footprint { uv: draw(), dx: draw(), dy: draw() };
                 assert!((filtered(&texture, footprint) - 0.7).abs() < 2e-6, "{size:?} {wrap:?} {footprint:?}");
-                texture.filter.place(&footprint, &mut quads);
-                assert!(!quads.spilled());
             }
         }
     }

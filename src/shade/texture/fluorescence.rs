@@ -5,7 +5,7 @@
 
 use super::filter::Quads;
 use super::matrix::{Entry, Matrix};
-use super::side::{Quad, confine};
+use super::quad::{Quad, confine};
 use super::{Points, Texture};
 use crate::base::{Result, bail};
 use crate::layout::Component;
@@ -182,9 +182,8 @@ impl Kernel<'_> {
         let (matrix, mut density) = (self.matrix, 0.0);
         for entry in matrix.pairs_at(&matrix.by_input, input).into_iter().flatten() {
             if matrix.gates[entry.ends[1]].holds(output) {
-                let mut value = [[0.0; 4]];
-                self.texture.store.gather(self.quads, PAIRS, &[[entry.slot as u32; 4]], &mut value)?;
-                density += value[0][0] * entry.to_density;
+                density +=
+                    self.texture.store.gather_four(self.quads, PAIRS, [entry.slot as u32; 4])?[0] * entry.to_density;
             }
         }
         Ok(density)

@@ -52,7 +52,7 @@ impl Texture {
 
     fn level_size(&self, level: usize) -> Result<[usize; 2]> {
         let missing = || error!(NotFound, "there is no level {level}; the texture has {}", self.level_count());
-        Ok(self.filter.levels.get(level).ok_or_else(missing)?.map(|side| side.size as usize))
+        Ok(self.filter.levels.get(level).ok_or_else(missing)?.size)
     }
 
     /// The samples of `component` in one level, or with `None` those of the plain channels.

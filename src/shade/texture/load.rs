@@ -1,7 +1,7 @@
 //! Makes a texture from a file, an image or a caller's buffers.
 
 use super::levels::with_mip_levels;
-use super::side::{MAX_WHOLE, Side};
+use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::{Axis, Filter, Levels, MAX_ANISOTROPY, Matrix, Store, Texture, TextureOptions, Wrap};
 use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
 use crate::image::{BlockSlots, Frame, Image, LayerReader, PLAIN, check_full_resolution};
@@ -9,6 +9,7 @@ use crate::io::resize::Projection;
 use crate::io::{Buffer, Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Slot, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header, Layer};
 use crate::meta::{Compression, Rect, SampleType};
+use crate::pixels::blend::Blender;
 use crate::shade::cache::{Cache, CachedLevels};
 use crate::shade::texels::{TexelFormat, Texels, check_fit};
 use std::sync::{Arc, Mutex};
@@ -60,10 +61,10 @@ fn stated_wrap(header: &Header, usual: [Wrap; 2]) -> Result<[Wrap; 2]> {
 impl<'a> Plan<'a> {
     fn new(header: &'a Header, region: &Region, options: &'a TextureOptions) -> Result<Self> {
         let (rect, layer) = (region.rect(&header.part)?, header.layer(options.layer.as_deref())?);
-        if rect.width.max(rect.height) > MAX_WHOLE as usize {
+        if rect.width.max(rect.height) > MAX_SIDE {
             bail!(
                 Unsupported,
-                "a texture has at most {MAX_WHOLE} texels on a side, not {} x {}",
+                "a texture has at most {MAX_SIDE} texels on a side, not {} x {}",
                 rect.width,
                 rect.height
             );
@@ -105,22 +106,15 @@ impl<'a> Plan<'a> {
     /// The texture of `levels`, whose sizes are `sizes`.
     fn finish(&self, levels: Levels, sizes: &[[usize; 2]]) -> Result<Texture> {
         let TextureOptions { nearest, bottom_up, linear, extend, max_anisotropy, .. } = *self.options;
-        let side = |size: &[usize; 2], axis: usize| Side {
-            size: size[axis] as u32,
-            wrap: self.wrap[axis],
-            nearest,
-            is_reversed: bottom_up && axis == 1,
-        };
-        let sides = sizes.iter().map(|size| [side(size, 0), side(size, 1)]).collect();
+        let lattices = sizes.iter().map(|&size| Lattice::new(size, self.wrap, nearest, bottom_up)).collect();
         let axis = |index: usize| self.layer.bands(Component::ALL[index]).map(|bands| Axis::new(bands, linear, extend));
         Ok(Texture {
             header: self.header.clone(),
             layer: self.layer.clone(),
             channel_count: self.options.channels.len(),
             projection: self.projection(),
-            filter: Filter::new(sides, max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
-            store: Store { levels, is_half: self.format.is_half },
-            has_border: self.wrap.contains(&Wrap::Black),
+            filter: Filter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
+            store: Store { levels, is_half: self.format.is_half, blender: Blender::detect() },
             axes: std::array::from_fn(axis),
             matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
         })

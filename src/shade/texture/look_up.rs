@@ -1,10 +1,10 @@
 //! Look-ups of spectra, Stokes vectors and whole texels.
 
 use super::Texture;
-use super::axis::{Axis, Taps};
+use super::axis::Axis;
 use super::bilinear::Bilinear;
 use super::filter::{Footprint, Quads};
-use super::side::Quad;
+use super::quad::Quad;
 use crate::base::{Result, bail};
 use crate::image::PLAIN;
 use crate::layout::Component;
@@ -52,12 +52,12 @@ impl Texture {
     const MIN_BATCH: usize = 8;
 
     /// Puts in `quads` the weighted texels of the point with that index.
-    #[inline(always)]
     pub(super) fn place(&self, points: Points<'_>, index: usize, quads: &mut Quads) {
-        match points {
-            Points::Bare(points) => self.filter.place(&points[index].into(), quads),
-            Points::Filtered(footprints) => self.filter.place(&footprints[index], quads),
-        }
+        let footprint = match points {
+            Points::Bare(points) => points[index].into(),
+            Points::Filtered(footprints) => footprints[index],
+        };
+        self.filter.place(&footprint, quads);
     }
 
     /// The bands of a component that has one value for each wavelength.
@@ -69,24 +69,53 @@ impl Texture {
         }
     }
 
-    /// The most usual look-up, if the texture has a quick way for it: `component` at one point and four wavelengths.
+    /// The most usual look-up: `component` at one point and four wavelengths. It gives what [`Self::look_up`] would.
     #[inline(always)]
-    pub(crate) fn look_up_quickly(
+    pub(crate) fn look_up_four(
         &self,
         component: Component,
         point: [f32; 2],
-        wavelengths: [f32; 4],
-    ) -> Option<[f32; 4]> {
-        let (array, sides) = (component as usize, self.filter.levels.first()?);
-        let axis = self.axes.get(array)?.as_ref()?;
-        Some(match self.quick_texels()? {
-            Texels::Half(block) => Bilinear { block, array, sides, axis }.single(point, wavelengths),
-            Texels::Float(block) => Bilinear { block, array, sides, axis }.single(point, wavelengths),
-        })
+        wavelengths: &[f32; 4],
+        values: &mut [f32; 4],
+    ) -> Result<()> {
+        let (array, filter) = (component as usize, &self.filter);
+        let (Some(texels), Some(Some(axis))) = (self.quick_texels(), self.axes.get(array)) else {
+            return self.filter_four(component, &point.into(), wavelengths, values);
+        };
+        match texels {
+            Texels::Half(block) => {
+                Bilinear { block, array, filter, axis }.single(self.store.blender, point, wavelengths, values)
+            }
+            Texels::Float(block) => {
+                Bilinear { block, array, filter, axis }.single(self.store.blender, point, wavelengths, values)
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Self::look_up_four`], over a footprint.
+    #[inline(never)]
+    pub(crate) fn filter_four(
+        &self,
+        component: Component,
+        footprint: &Footprint,
+        wavelengths: &[f32; 4],
+        values: &mut [f32; 4],
+    ) -> Result<()> {
+        let Some(Some(axis)) = self.axes.get(component as usize) else {
+            return self.look_up(
+                component,
+                Points::Filtered(std::slice::from_ref(footprint)),
+                (wavelengths, 4),
+                values,
+            );
+        };
+        let mut quads = Quads::new();
+        self.filter.place(footprint, &mut quads);
+        self.spectrum(&quads, component as usize, axis, *wavelengths).map(|found| *values = found)
     }
 
     /// `component` at `points` that have `count` of the `wavelengths` each, as `[point][wavelength]`.
-    #[inline(always)]
     pub(crate) fn look_up(
         &self,
         component: Component,
@@ -114,12 +143,15 @@ impl Texture {
     }
 
     fn fill(&self, component: Component, points: Points<'_>, spectra: Spectra<'_>) -> Result<()> {
-        let (array, axis, sides) = (component as usize, self.axis(component)?, &self.filter.levels[0]);
+        let (array, axis, filter) = (component as usize, self.axis(component)?, &self.filter);
         match (points, self.quick_texels()) {
-            (Points::Bare(points), Some(texels)) if points.len() >= Self::MIN_BATCH => match texels {
-                Texels::Half(block) => Bilinear { block, array, sides, axis }.batch(points, spectra),
-                Texels::Float(block) => Bilinear { block, array, sides, axis }.batch(points, spectra),
-            },
+            (Points::Bare(points), Some(texels)) if points.len() >= Self::MIN_BATCH => self.store.blender.run(
+                #[inline(always)]
+                |blender| match texels {
+                    Texels::Half(block) => Bilinear { block, array, filter, axis }.batch(blender, points, spectra),
+                    Texels::Float(block) => Bilinear { block, array, filter, axis }.batch(blender, points, spectra),
+                },
+            ),
             _ => {
                 let (Spectra { wavelengths, count, values, stride }, mut quads) = (spectra, Quads::new());
                 for point in 0..points.len() {
@@ -139,11 +171,13 @@ impl Texture {
     /// The filtered values of one array at four wavelengths.
     #[inline(always)]
     fn spectrum(&self, quads: &[Quad], array: usize, axis: &Axis, wavelengths: [f32; 4]) -> Result<[f32; 4]> {
-        let (mut taps, mut sums) = (Taps::<1>::new(), [[0.0; 4]; 2]);
-        axis.locate(&wavelengths, &mut taps);
-        let (slots, used) = ([taps.band[0], taps.next_band(0)], 1 + usize::from(axis.linear));
-        self.store.gather(quads, array, &slots[..used], &mut sums[..used])?;
-        Ok(taps.spectrum(0, sums[0], axis.linear.then_some(sums[1])))
+        let taps = axis.locate(wavelengths);
+        if !axis.linear {
+            return Ok(taps.spectrum(self.store.gather_four(quads, array, taps.bands)?, None));
+        }
+        let mut sums = [[0.0; 4]; 2];
+        self.store.gather(quads, array, &[taps.bands, taps.next_bands()], &mut sums)?;
+        Ok(taps.spectrum(sums[0], Some(sums[1])))
     }
 
     /// The filtered value of `component` at one wavelength.

@@ -13,7 +13,7 @@ mod levels;
 mod load;
 mod look_up;
 mod matrix;
-mod side;
+mod quad;
 mod store;
 
 use super::texels::Texels;
@@ -26,10 +26,10 @@ use filter::Filter;
 use matrix::Matrix;
 use store::{Levels, Store};
 
-pub(crate) use filter::MAX_ANISOTROPY;
+pub(crate) use filter::{Footprint, MAX_ANISOTROPY};
 pub(crate) use fluorescence::{Direction, Kernel, WavelengthSample};
 pub(crate) use look_up::Points;
-pub(crate) use side::Wrap;
+pub(crate) use quad::Wrap;
 
 /// What a texture holds, and how it is filtered.
 #[derive(Clone, Debug, Default)]
@@ -68,8 +68,6 @@ pub(crate) struct Texture {
     projection: Projection,
     filter: Filter,
     store: Store,
-    /// Whether either wrap mode is black.
-    has_border: bool,
     /// The bands of S0 to S3 and of T, for those that the layer has.
     axes: [Option<Axis>; 5],
     matrix: Option<Matrix>,
@@ -86,7 +84,7 @@ impl Texture {
     }
 
     pub(crate) fn size(&self) -> [usize; 2] {
-        self.filter.levels[0].map(|side| side.size as usize)
+        self.filter.levels[0].size
     }
 
     pub(crate) fn storage(&self) -> SampleType {
@@ -97,7 +95,7 @@ impl Texture {
     #[inline(always)]
     fn quick_texels(&self) -> Option<&Texels> {
         match &self.store.levels {
-            Levels::Resident(levels) if !self.has_border => levels.first(),
+            Levels::Resident(levels) if !self.filter.has_border() => levels.first(),
             _ => None,
         }
     }

@@ -1,8 +1,8 @@
 //! The one way from a filter's weighted texels to samples, wherever the texture keeps them.
 
-use super::side::Quad;
+use super::quad::Quad;
 use crate::base::Result;
-use crate::image::LayerBlock;
+use crate::pixels::Four;
 use crate::pixels::blend::{Blend, Blender};
 use crate::shade::cache::{CachedLevels, Visit};
 use crate::shade::texels::{Stored, Texels};
@@ -31,9 +31,21 @@ impl QuadSum for SlotSums<'_> {
     #[inline(always)]
     fn add<T: Blend>(&mut self, blender: Blender, texels: [&[T]; 4], weights: [f32; 4]) {
         for (sums, &slots) in self.sums.iter_mut().zip(self.slots) {
-            let [a, b, c, d] = blender.blend(texels, slots, weights);
-            *sums = [sums[0] + a, sums[1] + b, sums[2] + c, sums[3] + d];
+            *sums = (Four(*sums) + Four(blender.blend(texels, slots, weights))).0;
         }
+    }
+}
+
+/// The same for just four slots, whose sums then stay in a register.
+struct FourSums {
+    slots: [u32; 4],
+    sums: Four,
+}
+
+impl QuadSum for FourSums {
+    #[inline(always)]
+    fn add<T: Blend>(&mut self, blender: Blender, texels: [&[T]; 4], weights: [f32; 4]) {
+        self.sums = self.sums + Four(blender.blend(texels, self.slots, weights));
     }
 }
 
@@ -43,23 +55,10 @@ trait TexelSource {
     fn texels<T: Stored>(&self, quad: &Quad, array: usize) -> Option<[&[T]; 4]>;
 }
 
-/// The texels at two columns and two rows of `block`.
-#[inline(always)]
-fn crossing<T: Blend>(block: &LayerBlock<T>, array: usize, x: [usize; 2], y: [usize; 2]) -> [&[T]; 4] {
-    let [top, bottom] = [y[0] * block.size()[0], y[1] * block.size()[0]];
-    [
-        block.texel(array, top + x[0]),
-        block.texel(array, top + x[1]),
-        block.texel(array, bottom + x[0]),
-        block.texel(array, bottom + x[1]),
-    ]
-}
-
 impl TexelSource for [Texels] {
     #[inline(always)]
-    fn texels<T: Stored>(&self, &Quad { level, x, y, .. }: &Quad, array: usize) -> Option<[&[T]; 4]> {
-        let block = T::block(&self[level as usize]);
-        Some(crossing(block, array, [x[0] as usize, x[1] as usize], [y[0] as usize, y[1] as usize]))
+    fn texels<T: Stored>(&self, quad: &Quad, array: usize) -> Option<[&[T]; 4]> {
+        Some(T::block(&self[quad.level as usize]).crossing(array, quad.x, quad.y))
     }
 }
 
@@ -75,12 +74,14 @@ impl TexelSource for LinkedTiles<'_> {
         let first = self.levels.place(quad.level as usize, quad.x[0], quad.y[0]);
         let block = T::block(self.visit.get(first.chunk)?);
         // If the last texel is in another tile, one of these is too large, or has wrapped around below zero.
-        let x = first.x.wrapping_add(quad.x[1] as usize).wrapping_sub(quad.x[0] as usize);
-        let y = first.y.wrapping_add(quad.y[1] as usize).wrapping_sub(quad.y[0] as usize);
-        if x < block.size()[0] && y < block.size()[1] {
-            return Some(crossing(block, array, [first.x, x], [first.y, y]));
+        let (left, top) = (first.x as u32, first.y as u32);
+        let (right, bottom) = ((left + quad.x[1]).wrapping_sub(quad.x[0]), (top + quad.y[1]).wrapping_sub(quad.y[0]));
+        if (right as usize) < block.size()[0] && (bottom as usize) < block.size()[1] {
+            return Some(block.crossing(array, [left, right], [top, bottom]));
         }
-        self.across_tiles(quad, array)
+        // Giving the texels the length that is known here lets the compiler drop checks on the usual way.
+        let (slots, [a, b, c, d]) = (block.texel(array, 0).len(), self.across_tiles(quad, array)?);
+        Some([&a[..slots], &b[..slots], &c[..slots], &d[..slots]])
     }
 }
 
@@ -99,21 +100,17 @@ impl LinkedTiles<'_> {
 /// Adds `quads` to `sum` as far as `source` has their texels, and returns how many those are.
 #[inline(always)]
 fn add_quads<T: Stored>(
+    blender: Blender,
     source: &(impl TexelSource + ?Sized),
     quads: &[Quad],
     array: usize,
     sum: &mut impl QuadSum,
 ) -> usize {
-    Blender::run(
-        #[inline(always)]
-        |blender| {
-            for (done, quad) in quads.iter().enumerate() {
-                let Some(texels) = source.texels::<T>(quad, array) else { return done };
-                sum.add(blender, texels, quad.weights);
-            }
-            quads.len()
-        },
-    )
+    for (done, quad) in quads.iter().enumerate() {
+        let Some(texels) = source.texels::<T>(quad, array) else { return done };
+        sum.add(blender, texels, quad.weights);
+    }
+    quads.len()
 }
 
 /// Adds one quad after a miss. It holds its own tiles, so it succeeds however soon the cache evicts them.
@@ -137,33 +134,64 @@ fn add_fetched<T: Stored>(levels: &CachedLevels, quad: &Quad, array: usize, sum:
 pub(super) struct Store {
     pub levels: Levels,
     pub is_half: bool,
+    pub blender: Blender,
 }
 
 impl Store {
     /// Adds the texels of `quads` in one array to `sum`, in order. Only a cached texture can fail.
     #[inline(always)]
     pub(super) fn add_up(&self, quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> Result<()> {
-        if self.is_half { self.add_up_as::<f16>(quads, array, sum) } else { self.add_up_as::<f32>(quads, array, sum) }
+        let done = self.add_at_hand(quads, array, sum);
+        if done == quads.len() { Ok(()) } else { self.add_after_miss(&quads[done..], array, sum) }
     }
 
-    #[inline(always)]
-    fn add_up_as<T: Stored>(&self, mut quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> Result<()> {
-        match &self.levels {
-            Levels::Resident(levels) => drop(add_quads::<T>(&levels[..], quads, array, sum)),
-            Levels::Cached(levels) => loop {
-                let done = add_quads::<T>(&LinkedTiles { levels, visit: levels.visit() }, quads, array, sum);
-                let Some((missed, rest)) = quads[done..].split_first() else { break };
-                add_fetched::<T>(levels, missed, array, sum)?;
-                quads = rest;
+    /// Adds `quads` as far as their texels are in memory, and returns how many those are.
+    #[inline(never)]
+    fn add_at_hand(&self, quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> usize {
+        self.blender.run(
+            #[inline(always)]
+            |blender| match (&self.levels, self.is_half) {
+                (Levels::Resident(levels), true) => add_quads::<f16>(blender, &levels[..], quads, array, sum),
+                (Levels::Resident(levels), false) => add_quads::<f32>(blender, &levels[..], quads, array, sum),
+                (Levels::Cached(levels), is_half) => {
+                    let tiles = LinkedTiles { levels, visit: levels.visit() };
+                    if is_half {
+                        add_quads::<f16>(blender, &tiles, quads, array, sum)
+                    } else {
+                        add_quads::<f32>(blender, &tiles, quads, array, sum)
+                    }
+                }
             },
+        )
+    }
+
+    /// Goes on with `quads`, of which the first needs a tile that is not linked.
+    #[cold]
+    fn add_after_miss(&self, mut quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> Result<()> {
+        while let (Levels::Cached(levels), [missed, rest @ ..]) = (&self.levels, quads) {
+            if self.is_half {
+                add_fetched::<f16>(levels, missed, array, sum)
+            } else {
+                add_fetched::<f32>(levels, missed, array, sum)
+            }?;
+            quads = &rest[self.add_at_hand(rest, array, sum)..];
         }
         Ok(())
     }
 
     /// Fills `sums` with the filtered samples in `slots` of one array.
     pub(super) fn gather(&self, quads: &[Quad], array: usize, slots: &[[u32; 4]], sums: &mut [[f32; 4]]) -> Result<()> {
-        // Adding to -0 changes no number, not even -0.
-        sums.fill([-0.0; 4]);
+        sums.fill(NOTHING.0);
         self.add_up(quads, array, &mut SlotSums { slots, sums })
     }
+
+    /// As [`Self::gather`], for four slots.
+    #[inline(always)]
+    pub(super) fn gather_four(&self, quads: &[Quad], array: usize, slots: [u32; 4]) -> Result<[f32; 4]> {
+        let mut four = FourSums { slots, sums: NOTHING };
+        self.add_up(quads, array, &mut four).map(|()| four.sums.0)
+    }
 }
+
+/// The start of a sum. Adding to -0 changes no number, not even -0.
+const NOTHING: Four = Four::all(-0.0);

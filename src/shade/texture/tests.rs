@@ -85,8 +85,9 @@ fn a_lone_point_gives_the_bits_of_a_batch_under_every_wrap() {
         texture.look_up(Component::T, Points::Bare(&points), (&[500.0; 500], 1), &mut values).unwrap();
         for (&point, value) in points.iter().zip(values) {
             assert_eq!(at(&texture, Component::T, point, 500.0), value, "{wrap:?} at {point:?}");
-            let quick = texture.look_up_quickly(Component::T, point, [500.0; 4]);
-            assert_eq!(quick, (wrap != Wrap::Black).then_some([value; 4]));
+            let mut four = [f32::NAN; 4];
+            texture.look_up_four(Component::T, point, &[500.0; 4], &mut four).unwrap();
+            assert_eq!(four, [value; 4]);
         }
     }
 }
