@@ -1,6 +1,7 @@
 // A small spectral path tracer. It lights a fluorescent poster and two painted balls under daylight
 // (left half of the picture) and under an ultraviolet lamp (right half). Several threads share one
-// bi-spectral texture, and hand their tiles to one writer as they finish them.
+// bi-spectral texture, and hand their tiles to one writer as they finish them. The floor runs to the
+// horizon: its texture comes from a file through a cache, and is filtered over each pixel's footprint.
 //
 //     path_tracer [OUTPUT.exr [HEIGHT [SAMPLES_PER_BAND]]]
 #include <spectral_exr.hpp>
@@ -8,6 +9,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <cstdio>
 #include <future>
 #include <iostream>
 #include <thread>
@@ -26,7 +28,7 @@ std::vector<double> bands(double first, double step, double last) {
 
 double bell(double nm, double center, double width) { return std::exp(-0.5 * std::pow((nm - center) / width, 2)); }
 
-// The texture
+// The textures
 
 // A dye absorbs the light below `edge`, and gives `yield` of that power back around `peak`.
 struct Dye {
@@ -74,6 +76,24 @@ sxr::Texture paint_poster(std::size_t size) {
     return sxr::Texture::create(image, options);
 }
 
+// Saves the floor, in tiles and with mip levels: a checkerboard of paper and slate, with fine joints.
+void save_floor(const std::string &path, std::size_t size) {
+    const std::vector<double> centers = bands(340, 20, 720);
+    auto header = sxr::Header::create(size, size);
+    header.set_sample_type(sxr::Type::half);
+    header.set_bands(sxr::Kind::reflective, centers);
+    header.set_tiles({32, 32, sxr::Levels::mip});
+    std::vector<float> samples;
+    for (std::size_t texel = 0; texel < size * size; ++texel) {
+        const std::size_t x = texel % size * 128 / size, y = texel / size * 128 / size;
+        for (const double nm : centers) {
+            const double tile = (x / 32 + y / 32) % 2 ? 0.7 : 0.12 + 0.15 * bell(nm, 470, 60);
+            samples.push_back(static_cast<float>(x % 32 == 0 || y % 32 == 0 ? 0.04 : tile));
+        }
+    }
+    sxr::save(path, header, sxr::Buffer(sxr::Component::t, samples));
+}
+
 // The scene
 
 struct Vec {
@@ -88,17 +108,30 @@ struct Vec {
 struct Hit {
     float distance = INFINITY;
     Vec normal = {};
-    sxr::Uv uv = {}; // Every surface takes its material from the poster, whose corners are plain paper.
+    sxr::Uv uv = {};
+    bool is_floor = false; // Every other surface takes its material from the poster.
 };
+
+struct Materials {
+    sxr::Texture poster, floor;
+};
+
+// Where a ray meets the floor, whose pattern is turned against the view.
+sxr::Uv on_floor(Vec from, Vec along) {
+    const Vec at = from + along * (-from.y / along.y);
+    return {0.6f * at.x + 0.35f * at.z, 0.6f * at.z - 0.35f * at.x};
+}
 
 Hit intersect(Vec from, Vec along) {
     Hit nearest;
-    const auto offer = [&](float distance, Vec normal, sxr::Uv uv) {
-        if (distance > 1e-3f && distance < nearest.distance) nearest = {distance, normal, uv};
+    const auto offer = [&](float distance, Vec normal, sxr::Uv uv, bool is_floor = false) {
+        if (distance > 1e-3f && distance < nearest.distance) nearest = {distance, normal, uv, is_floor};
     };
-    offer(-from.y / along.y, {0, 1, 0}, {});
+    offer(-from.y / along.y, {0, 1, 0}, on_floor(from, along), true);
     const Vec on_wall = from + along * (-from.z / along.z);
-    offer(-from.z / along.z, {0, 0, 1}, {0.5f + on_wall.x / 2.2f, 0.5f + (1.2f - on_wall.y) / 2.2f});
+    if (std::abs(on_wall.x) < 1.1f && on_wall.y < 2.3f) {
+        offer(-from.z / along.z, {0, 0, 1}, {0.5f + on_wall.x / 2.2f, 0.5f + (1.2f - on_wall.y) / 2.2f});
+    }
     const struct {
         Vec center;
         sxr::Uv paint;
@@ -138,15 +171,23 @@ private:
     int sample_;
 };
 
-// The radiance at `nm` that comes back along a camera ray. `light` is a distant lamp's irradiance.
-float trace(const sxr::Texture &poster, const sxr::Spectrum &light, Vec along, float nm, Random random) {
-    Vec from = {0, 1.4f, 5.5f};
+// The radiance at `nm` that comes back along the camera ray through `pixel`, a point of the image plane.
+// The next ray passes `spacing` away from it. `light` is a distant lamp's irradiance.
+float trace(const Materials &materials, const sxr::Spectrum &light, Vec pixel, float spacing, float nm, Random random) {
+    Vec from = {0, 1.4f, 5.5f}, along = pixel.unit();
     float radiance = 0, throughput = 1;
     for (int bounce = 0; bounce < 3 && throughput > 0; ++bounce) {
         const Hit hit = intersect(from, along);
         if (std::isinf(hit.distance)) break;
+        sxr::Footprint at = {hit.uv.u, hit.uv.v};
+        if (hit.is_floor && bounce == 0) {
+            const sxr::Uv right = on_floor(from, pixel + Vec{spacing, 0, 0});
+            const sxr::Uv below = on_floor(from, pixel - Vec{0, spacing, 0});
+            at = {at.u, at.v, right.u - at.u, right.v - at.v, below.u - at.u, below.v - at.v};
+        }
         // The path runs against the light, so it asks at which wavelength the light came in.
-        const sxr::WavelengthSample event = poster.sample(sxr::Direction::incoming, hit.uv, nm, random());
+        const sxr::Texture &material = hit.is_floor ? materials.floor : materials.poster;
+        const sxr::WavelengthSample event = material.filter_sample(sxr::Direction::incoming, at, nm, random());
         nm = event.wavelength;
         throughput *= event.weight;
 
@@ -176,7 +217,13 @@ void render(const char *path, std::size_t height, int samples) {
     constexpr double step = 20;
     const std::size_t half = height * 4 / 3, width = 2 * half;
     const std::vector<double> centers = bands(400, step, 700);
-    const sxr::Texture poster = paint_poster(std::min<std::size_t>(2 * height, 384));
+    const std::string floor_path = path + std::string(".floor.exr");
+    save_floor(floor_path, 256);
+    const auto cache = sxr::Cache::create({16 << 20});
+    sxr::TextureOptions tiling;
+    tiling.wrap_u = tiling.wrap_v = sxr::Wrap::repeat;
+    const Materials materials = {paint_poster(std::min<std::size_t>(2 * height, 384)),
+                                 sxr::Texture::open(cache, floor_path, tiling)};
     const sxr::Spectrum lights[] = {sxr::illuminant("D65"), ultraviolet_lamp()};
 
     auto header = sxr::Header::create(width, height);
@@ -185,6 +232,8 @@ void render(const char *path, std::size_t height, int samples) {
     header.set_float(sxr::attribute::ev, -12.3f); // Keeps the preview of lit paper below 1.
     auto writer = sxr::Writer::open(path, header);
 
+    // The more samples share a pixel, the smaller is the footprint of each.
+    const float spacing = 1 / (height * std::sqrt(static_cast<float>(samples)));
     // Every band follows the same rays, which keeps the noise out of the colors.
     const auto pixel = [&](std::size_t x, std::size_t y, double center) {
         float sum = 0;
@@ -192,8 +241,7 @@ void render(const char *path, std::size_t height, int samples) {
             Random random(y * width + x, sample);
             const float right = (x % half + random() - half / 2.0f) / height, up = 0.5f - (y + random()) / height;
             const float nm = static_cast<float>(center + step * (random() - 0.5));
-            const Vec along = Vec{right, up - 0.15f, -1.9f}.unit();
-            sum += trace(poster, lights[x / half], along, nm, random);
+            sum += trace(materials, lights[x / half], {right, up - 0.15f, -1.9f}, spacing, nm, random);
         }
         return sum / samples;
     };
@@ -219,7 +267,9 @@ void render(const char *path, std::size_t height, int samples) {
     for (auto &worker : workers) worker = std::async(std::launch::async, work);
     for (auto &worker : workers) worker.get();
     writer.finish();
-    std::cout << path << ": " << width << " x " << height << " pixels, " << centers.size() << " bands\n";
+    std::remove(floor_path.c_str());
+    std::cout << path << ": " << width << " x " << height << " pixels, " << centers.size() << " bands, "
+              << cache.statistics().tiles_loaded << " tiles of the floor\n";
 }
 
 } // namespace

@@ -115,7 +115,7 @@ def test_the_path_tracer_turns_ultraviolet_into_visible_light(command, compile_p
     assert command("validate", path).stderr == ""
     image = exr.read(path)
     daylight, ultraviolet = np.hsplit(image["S0.520nm"], 2)
-    # The lamp has no green of its own. The floor in front is plain paper, and the left ball is painted green.
+    # The lamp has no green of its own. The floor in front does not fluoresce, and the left ball is painted green.
     assert np.percentile(ultraviolet, 97) > 20 * np.median(ultraviolet[-2:]) + 1
     assert np.median(daylight[-2:]) > 5
 
@@ -132,7 +132,9 @@ int main(int count, char **words) {
     static float uv[200], nm[500], out[2000];
     sxr_texture *texture;
     sxr_wavelength_sample sample;
-    if (sxr_texture_load(words[count - 1], 0, &texture) != SXR_OK || allocations == 0) return 2;
+    const float at[12] = {0.5f, 0.5f, 3, 0, 0, 0.01f};
+    const sxr_texture_options levels = {.struct_size = sizeof levels, .flags = SXR_TEXTURE_MAKE_LEVELS};
+    if (sxr_texture_load(words[count - 1], &levels, &texture) != SXR_OK || allocations == 0) return 2;
     for (int i = 0; i < 500; ++i) nm[i] = (float)(300 + i);
     allocations = 0;
     const int failed = sxr_texture_lookup(texture, SXR_T, 0, 0, nm, 4, out) |
@@ -140,6 +142,8 @@ int main(int count, char **words) {
         sxr_texture_stokes_batch(texture, uv, 100, nm, 4, out) | sxr_texture_slots(texture, SXR_T, 0, 0, out, 7) |
         sxr_texture_reradiate(texture, 0, 0, nm, 7, out) | sxr_texture_pair_density(texture, 0, 0, 400, 500, out) |
         sxr_texture_sample(texture, SXR_SAMPLE_INCOMING, 0, 0, 500, 0.99f, &sample) |
+        sxr_texture_filter(texture, SXR_T, at, 1, nm, 4, out) | sxr_texture_filter_stokes(texture, at, 2, nm, 5, out) |
+        sxr_texture_filter_sample(texture, SXR_SAMPLE_INCOMING, at, 1, nm + 200, uv, &sample) |
         sxr_texture_sample_probability(texture, SXR_SAMPLE_OUTGOING, 0, 0, 400, 500, out, out + 1);
     return failed ? 3 : allocations != 0;
 }
