@@ -8,6 +8,7 @@ mod limits;
 pub(crate) mod panics;
 mod progress;
 mod report;
+mod sort;
 
 pub(crate) use context::Context;
 pub(crate) use error::{About, bail, error};
@@ -15,6 +16,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
 pub use progress::Progress;
 pub use report::{Entry, Report, Severity};
+pub(crate) use sort::Sort;
 
 /// Joins the first few `items` for a message, and counts the rest.
 pub(crate) fn list_some<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {

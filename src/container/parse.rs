@@ -1,7 +1,7 @@
 //! Reads the headers at the start of a file. Each size is checked against the limits and the file's length before use.
 
 use super::{MAGIC, Source, flag};
-use crate::base::{About, Limits, Result, alloc, bail, error};
+use crate::base::{About, Limits, Result, Sort, alloc, bail, error};
 use crate::meta::{
     Attribute, Channel, Compression, Levels, LineOrder, Name, Part, STRUCTURAL, SampleType, Tiles, Window,
 };
@@ -217,7 +217,7 @@ fn channels(mut bytes: &[u8], limits: &Limits) -> Result<Vec<Channel>> {
         bail!(Corrupt, "the channel list is empty");
     }
     // OpenEXR assumes that a chunk's channels are sorted by name, even if this list is not.
-    channels.sort_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
+    channels.order_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
     let mut seen = HashSet::with_capacity(channels.len());
     if let Some(repeated) = channels.iter().find(|channel| !seen.insert(channel.name())) {
         bail!(Corrupt, "channel {} is listed twice", repeated.name);

@@ -2,7 +2,7 @@
 
 use super::quoted;
 use super::unit::Unit;
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, Sort, bail};
 use crate::layout::same_band;
 use std::cmp::Ordering;
 
@@ -89,7 +89,7 @@ pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -
     };
     report.warn("", "the wavelengths were given out in the order of the numbers in the names");
     let mut sorted = own.clone();
-    sorted.sort_by(f64::total_cmp);
+    sorted.order_by(f64::total_cmp);
     Ok(own.iter().map(|nm| given[sorted.partition_point(|other| other < nm)]).collect())
 }
 
@@ -126,7 +126,7 @@ pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
 /// The indices of `wavelengths` from the shortest to the longest. Two that are the same are an error.
 pub(super) fn ascending(wavelengths: &[f64], label: impl Fn(usize) -> String) -> Result<Vec<usize>> {
     let mut order: Vec<usize> = (0..wavelengths.len()).collect();
-    order.sort_by(|&a, &b| wavelengths[a].total_cmp(&wavelengths[b]));
+    order.order_by(|&a, &b| wavelengths[a].total_cmp(&wavelengths[b]));
     if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| same_band(wavelengths[a], wavelengths[b])) {
         bail!(
             Argument,

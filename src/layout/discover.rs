@@ -4,7 +4,7 @@ use super::names::{self, Dialect, ParsedName};
 use super::views::Views;
 use super::wavelength::parse_decimal;
 use super::{Bands, Component, Layer, Wavelength, same_band};
-use crate::base::{Entry, Severity, list_some};
+use crate::base::{Entry, Severity, Sort, list_some};
 use crate::meta::{Attribute, Part};
 use std::collections::{BTreeMap, HashMap};
 
@@ -52,7 +52,7 @@ pub(super) fn discover(part: &Part, views: &Views) -> Discovery {
         discovery.add_layer(part, &name, found);
     }
     // The main layer comes first, then the default view.
-    discovery.layers.sort_by_key(|layer| (!layer.name().is_empty(), views.default.as_deref() != Some(layer.name())));
+    discovery.layers.order_by_key(|layer| (!layer.name().is_empty(), views.default.as_deref() != Some(layer.name())));
     discovery
 }
 
@@ -92,7 +92,7 @@ impl Discovery {
     }
 
     fn add_layer(&mut self, part: &Part, name: &str, mut found: Vec<SpectralChannel>) {
-        found.sort_by_key(|(_, parsed)| (parsed.component, parsed.wavelength));
+        found.order_by_key(|(_, parsed)| (parsed.component, parsed.wavelength));
         let of = |component| {
             let start = found.partition_point(|(_, parsed)| parsed.component < component);
             &found[start..found.partition_point(|(_, parsed)| parsed.component <= component)]
@@ -166,7 +166,7 @@ impl Discovery {
                 Err(cause) => self.fault(part, channel, format_args!("cannot be placed: {cause}")),
             }
         }
-        pairs.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]).then(a.0[0].total_cmp(&b.0[0])));
+        pairs.order_by(|a, b| a.0[1].total_cmp(&b.0[1]).then(a.0[0].total_cmp(&b.0[0])));
         pairs.dedup_by(|later, earlier| {
             let is_repeat = later.0 == earlier.0;
             if is_repeat {

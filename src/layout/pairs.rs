@@ -1,7 +1,7 @@
 //! Matches the wavelengths of re-radiation pairs to bands, within the tolerance of [`same_band`].
 
 use super::{Bands, Layer, Pair, Wavelength, same_band};
-use crate::base::{Result, bail};
+use crate::base::{Result, Sort, bail};
 use std::collections::HashMap;
 
 /// The wavelengths that pairs may have: the T bands, and those that some pairs add beyond them.
@@ -14,7 +14,7 @@ impl<'a> PairWavelengths<'a> {
     pub(super) fn new(bands: &'a Bands, pairs: impl Iterator<Item = Pair>) -> Self {
         let is_beyond = |&nm: &f64| Wavelength::new(nm).is_ok() && bands.find(nm).is_none();
         let mut beyond: Vec<f64> = pairs.flatten().filter(is_beyond).collect();
-        beyond.sort_by(f64::total_cmp);
+        beyond.order_by(f64::total_cmp);
         beyond.dedup_by(|a, b| same_band(*a, *b));
         Self { bands, beyond: Bands::exact(beyond).ok() }
     }

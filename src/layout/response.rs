@@ -1,7 +1,7 @@
 //! The spectral response of a band of a measured image: its filter times the lens and the sensor (section 4.2.4).
 
 use super::{Component, Header, Spectrum, key, same_band};
-use crate::base::{Result, bail};
+use crate::base::{Result, Sort, bail};
 
 /// The largest error, relative to the peak, with which straight segments approximate a product of curves.
 const TOLERANCE: f64 = 1e-5;
@@ -33,7 +33,7 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
         factors.iter().map(Spectrum::wavelengths).all(|points| (points[0]..=points[points.len() - 1]).contains(nm))
     };
     let mut corners: Vec<f64> = factors.iter().flat_map(Spectrum::wavelengths).copied().filter(is_shared).collect();
-    corners.sort_by(f64::total_cmp);
+    corners.order_by(f64::total_cmp);
     corners.dedup_by(|a, b| same_band(*a, *b));
     let Some(&last) = corners.last() else {
         return Spectrum::new(factors[0].wavelengths(), &vec![0.0; factors[0].values().len()]);

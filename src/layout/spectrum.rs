@@ -2,7 +2,7 @@
 
 use super::bands::check_ascending;
 use super::{Wavelength, same_band};
-use crate::base::{Result, alloc, bail, error};
+use crate::base::{Result, Sort, alloc, bail, error};
 use std::fmt::Write;
 
 /// A curve that is linear between its points and zero outside them.
@@ -61,7 +61,7 @@ impl Spectrum {
                 error!(Argument, "{start:?} is not a point such as \"550nm:0.5\"")
             })?);
         }
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.order_by(|a, b| a.0.total_cmp(&b.0));
         points.dedup_by(|a, b| same_band(a.0, b.0) && a.1 == b.1);
         let (wavelengths, values): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
         Self::new(&wavelengths, &values)

@@ -1,6 +1,6 @@
 //! `spectrum` and `reradiation`: the samples of one pixel, as CSV.
 
-use crate::base::{About, Result, bail};
+use crate::base::{About, Result, Sort, bail};
 use crate::cli::options::LevelSelection;
 use crate::cli::terminal::{Terminal, number};
 use crate::io::{Buffer, Reader, Region};
@@ -76,7 +76,7 @@ impl Spectrum {
             .flat_map(|bands| bands.wavelengths())
             .copied()
             .collect();
-        wavelengths.sort_by(f64::total_cmp);
+        wavelengths.order_by(f64::total_cmp);
         wavelengths.dedup_by(|a, b| same_band(*a, *b));
 
         let names: Vec<&str> = components.iter().map(|component| component.name()).collect();
@@ -109,7 +109,7 @@ impl Reradiation {
         let samples = read(&reader, &region, layer, &components, terminal)?;
         let diagonal = layer.bands(Component::T).into_iter().flat_map(|bands| bands.wavelengths()).map(|&nm| [nm, nm]);
         let mut entries: Vec<_> = diagonal.chain(layer.pairs().iter().copied()).zip(samples.concat()).collect();
-        entries.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
+        entries.order_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
         let rows =
             entries.into_iter().map(|([input, output], value)| [input, output, value].map(number).join(",") + "\n");
         terminal.print(&("in_nm,out_nm,value\n".to_owned() + &rows.collect::<String>()))

@@ -1,6 +1,6 @@
 //! The slots on which two layers are compared, and how the samples of each get there.
 
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, Sort, bail};
 use crate::image::resample::plan::{MatrixPlan, Mix, covers};
 use crate::image::{LayerBlock, LayerReader};
 use crate::layout::{Bands, Component, Handedness, Pair, same_band};
@@ -98,12 +98,12 @@ fn choose(layers: &[LayerReader<'_>; 2], lead: Component, wanted: Option<&Bands>
 /// The pairs that are in either list, and where in those each of a list's own is.
 fn unite(lists: [Vec<Pair>; 2]) -> (Vec<Pair>, [Vec<usize>; 2]) {
     let mut wavelengths: Vec<f64> = lists.iter().flatten().flatten().copied().collect();
-    wavelengths.sort_by(f64::total_cmp);
+    wavelengths.order_by(f64::total_cmp);
     wavelengths.dedup_by(|a, b| same_band(*a, *b));
     let index = |nm: f64| wavelengths.partition_point(|&kept| kept <= nm).saturating_sub(1);
     let lists = lists.map(|list| list.into_iter().map(|pair| pair.map(index)).collect::<Vec<_>>());
     let mut united = lists.concat();
-    united.sort_unstable();
+    united.order_by(Ord::cmp);
     united.dedup();
     let places = lists.map(|list| list.iter().map(|pair| united.partition_point(|kept| kept < pair)).collect());
     (united.into_iter().map(|pair| pair.map(|index| wavelengths[index])).collect(), places)

@@ -10,7 +10,7 @@ mod white;
 
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Report, Result};
+use crate::base::{Context, Report, Result, Sort};
 use crate::color::{ColorOptions, ColorSpace, Weights, weights};
 use crate::image::{BlockSlots, LayerBlock, LayerReader, Strips};
 use crate::layout::{Bands, Component};
@@ -233,7 +233,7 @@ fn compare_parts(
     let (totals, scratch) = (Mutex::new(Vec::from_iter(pairs.iter().map(|_| Sums::default()))), Pool::default());
     // Strips are whole chunks of the first header. With the taller chunks first, none is decoded many times.
     let mut by_chunk_height = [reference, parts[0]];
-    by_chunk_height.sort_by_key(|side| std::cmp::Reverse(side.reader.grid(side.part).rect(0).height));
+    by_chunk_height.order_by_key(|side| std::cmp::Reverse(side.reader.grid(side.part).rect(0).height));
     let strips = Strips::new(&reference.region(reference.whole()), &by_chunk_height.map(|side| side.header), &context)?;
     strips.top_down().for_each(&mut |strip| {
         for (side, blocks) in blocks.iter_mut().enumerate() {

@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use super::{locate, storage};
-use crate::base::{About, Report, Result, bail};
+use crate::base::{About, Report, Result, Sort, bail};
 use crate::exchange::format::{has_content, refuse_to_replace};
 use crate::exchange::{Format, has_extension};
 use crate::io::ReadOptions;
@@ -45,7 +45,7 @@ impl Outputs {
             refuse_to_replace(&data, "ENVI data file with a header beside it")?;
         }
         headers.push(header);
-        headers.sort();
+        headers.order_by(Ord::cmp);
         headers.dedup();
 
         let mut moved_headers = Vec::new();

@@ -4,7 +4,7 @@ use super::band::Band;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Report, Result, bail, error, list_some};
+use crate::base::{About, Report, Result, Sort, bail, error, list_some};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::format::check_target;
 use crate::exchange::values::ValueCheck;
@@ -111,7 +111,7 @@ fn expand(inputs: &[impl AsRef<Path>], target: &Target, options: &ImportOptions)
         if images.is_empty() {
             bail!(NotFound, "{}: the folder holds no OpenEXR, PNG or TIFF image", input.display());
         }
-        images.sort_by(by_number);
+        images.order_by(by_number);
         paths.extend(images);
     }
     // A shell puts band10 before band2. Nobody types files in that order.
@@ -119,7 +119,7 @@ fn expand(inputs: &[impl AsRef<Path>], target: &Target, options: &ImportOptions)
     let is_from_shell = paths.is_sorted() || paths.is_sorted_by_key(letters);
     if options.wavelengths.is_some() && is_from_shell && !paths.is_sorted_by(|a, b| by_number(a, b).is_le()) {
         options.read.report.warn("", "the files were put in the order of the numbers in their names, with 2 before 10");
-        paths.sort_by(by_number);
+        paths.order_by(by_number);
     }
     Ok(paths)
 }

@@ -1,6 +1,6 @@
 //! Sorts the points of a table by wavelength, and deals with wavelengths that come twice.
 
-use crate::base::{Report, Result, bail, list_some};
+use crate::base::{Report, Result, Sort, bail, list_some};
 use crate::layout::same_band;
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ impl Points<'_> {
         let (count, turns) = (self.wavelengths.len(), self.turns());
         let kept = if let [turn] = turns[..] { self.finer([0..turn, turn..count], report) } else { None };
         let mut order: Vec<usize> = kept.clone().unwrap_or(0..count).collect();
-        order.sort_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
+        order.order_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
         let is_twice = |a: usize, b: usize| same_band(self.wavelengths[a], self.wavelengths[b]);
         let differ = |a: usize, b: usize| self.spectra.iter().any(|y| y[a] != y[b] && y[a].to_bits() != y[b].to_bits());
         if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| is_twice(a, b) && differ(a, b)) {
@@ -57,7 +57,7 @@ impl Points<'_> {
 
     /// The finer of two blocks, if they are one measurement at two steps.
     fn finer(&self, mut blocks: [Range<usize>; 2], report: &Report) -> Option<Range<usize>> {
-        blocks.sort_by_key(Range::len);
+        blocks.order_by_key(Range::len);
         let ([coarse, fine], nm) = (blocks, self.wavelengths);
         let ends = |block: &Range<usize>| [nm[block.start], nm[block.end - 1]];
         let step = |block: &Range<usize>| (ends(block)[1] - ends(block)[0]).abs() / (block.len() - 1) as f64;

@@ -3,7 +3,7 @@
 use super::grid::{TextGrid, TextRow};
 use super::number::{Position, is_numeric};
 use super::{Hints, labels};
-use crate::base::{Report, Result, alloc, bail, list_some};
+use crate::base::{Report, Result, Sort, alloc, bail, list_some};
 use crate::exchange::unit::Unit;
 use crate::exchange::{glob, quoted};
 use crate::layout::Kind;
@@ -46,7 +46,7 @@ impl<'a> Series<'a> {
     /// The cells before the first of `columns` are the headings, and a word among them is the name.
     pub(super) fn across(row: &TextRow<'a>, columns: impl Iterator<Item = usize> + Clone) -> Result<Self> {
         let mut headings: Vec<&str> = (0..columns.clone().next().unwrap_or(0)).map(|column| row.cell(column)).collect();
-        headings.sort_by_key(|cell| !is_numeric(cell) && Unit::parse(cell).is_none());
+        headings.order_by_key(|cell| !is_numeric(cell) && Unit::parse(cell).is_none());
         Self::new(format!("line {}", row.line), headings, columns.map(|column| row.located(column)))
     }
 

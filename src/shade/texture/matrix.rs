@@ -1,6 +1,6 @@
 //! The pairs of a layer, indexed by incoming and by outgoing wavelength.
 
-use crate::base::{Result, alloc};
+use crate::base::{Result, Sort, alloc};
 use crate::layout::{Bands, Pair};
 
 /// The wavelengths from `low` up to, but not including, `high`.
@@ -51,7 +51,7 @@ impl Matrix {
     pub(super) fn new(bands: &Bands, pairs: &[Pair]) -> Result<Self> {
         let mut grid = alloc::copied(pairs.as_flattened())?;
         grid.extend(bands.wavelengths());
-        grid.sort_by(f64::total_cmp);
+        grid.order_by(f64::total_cmp);
         grid.dedup();
         let place = |nm: f64| grid.partition_point(|&known| known < nm);
         let edges: Vec<[f64; 2]> = grid.iter().map(|&nm| bands.pair_gate(nm)).collect();
@@ -63,7 +63,7 @@ impl Matrix {
                 Entry { slot, ends, to_density: density as f32, to_integral: (density * width(ends[1])) as f32 }
             };
             let mut entries: Vec<Entry> = pairs.iter().enumerate().map(entry).collect();
-            entries.sort_by_key(|entry| entry.ends);
+            entries.order_by_key(|entry| entry.ends);
             let starts = (0..=grid.len()).map(|place| entries.partition_point(|entry| entry.ends[0] < place)).collect();
             SortedPairs { entries, starts }
         };
