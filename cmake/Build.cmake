@@ -88,11 +88,16 @@ else()
     _spectral_exr_prelink(steps "${cargo_results}/${static_name}" "${lib_dir}/${static_name}")
 endif()
 
+set(features "${SPECTRAL_EXR_FEATURES}")
+if(SPECTRAL_EXR_COMMAND)
+    string(APPEND features ",cli-dependencies")
+endif()
+
 # Cargo tells two copies of the source apart by file times alone, so in a shared folder it could take
 # the library of another version for this one.
 string(MD5 source_id "${PROJECT_SOURCE_DIR}")
 add_custom_command(OUTPUT ${outputs}
-    COMMAND ${cargo} rustc ${cargo_options} "--features=${SPECTRAL_EXR_FEATURES}" --lib --crate-type cdylib,staticlib
+    COMMAND ${cargo} rustc ${cargo_options} "--features=${features}" --lib --crate-type cdylib,staticlib
         -- -C metadata=${source_id}
     ${steps}
     DEPENDS ${sources} include/spectral_exr.h
