@@ -18,11 +18,14 @@ static sxr_status attempt(sxr_compression codec, int loads) {
     sxr_write_options writing = SXR_INIT(sxr_write_options);
     sxr_read_options reading = SXR_INIT(sxr_read_options);
     sxr_image *image;
+    /* PIZ is slow in a debug build, and its tables are large at any width. */
+    const size_t width = codec == SXR_COMPRESSION_PIZ ? WIDTH / 10 : WIDTH;
+    const float *middle = film + (SAMPLES - width * HEIGHT * BANDS) / 2;
     writing.compression = codec;
     writing.sample_type = SXR_HALF;
     writing.threads = reading.threads = THREADS;
     return loads ? sxr_image_load("frame.exr", &reading, &image)
-                 : sxr_save_spectra("frame.exr", SXR_EMISSIVE, film, WIDTH, HEIGHT, wavelengths, BANDS, &writing);
+                 : sxr_save_spectra("frame.exr", SXR_EMISSIVE, middle, width, HEIGHT, wavelengths, BANDS, &writing);
 }
 
 /* Tries in a child that may grow by `room` bytes, so that each try begins with the same heap. */
