@@ -15,7 +15,7 @@ pub(super) const LONGEST_MATCH: usize = 258;
 pub(super) const LONGEST_CODE: usize = 14;
 
 /// A block ends after about this many literals: its header is then negligible, and it still fits the L2 cache.
-const LITERALS: usize = 96 << 10;
+pub(super) const LITERALS: usize = 96 << 10;
 /// Runs are looked for at this step, so shorter ones are not found.
 const STEP: usize = 16;
 /// With more literals than this, the code is made from a sample of them.
@@ -47,12 +47,14 @@ pub(super) fn distance_symbol(distance: usize) -> (usize, u32, u32) {
 #[inline(always)]
 pub(super) fn common(a: &[u8], b: &[u8]) -> usize {
     let mut count = 0;
-    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
-        let differing = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
-        if differing != 0 {
-            return count + differing.trailing_zeros() as usize / 8;
+    for (a, b) in a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0) {
+        if a != b {
+            let [a, b]: [[u128; 2]; 2] = bytemuck::cast([*a, *b]);
+            let [low, high] =
+                [a[0] ^ b[0], a[1] ^ b[1]].map(|differing| u128::from_le(differing).trailing_zeros() as usize / 8);
+            return count + low + high * (low / 16);
         }
-        count += 16;
+        count += 32;
     }
     count + a[count..].iter().zip(&b[count..]).take_while(|(a, b)| a == b).count()
 }

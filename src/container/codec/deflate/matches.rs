@@ -9,10 +9,6 @@ const WINDOW: usize = 32 << 10;
 const SEARCHED: usize = 2 << 10;
 /// The bits of a match, besides those that grow with its distance.
 const MATCH_BITS: usize = 7;
-/// A shorter match from afar costs more than its literals.
-const SHORTEST_FAR: usize = 4;
-/// The places at the end of a match that are noted.
-const TAIL: usize = 4;
 const SLOTS: usize = 1 << 14;
 
 /// For each hash, the last place that had it, modulo 2^16.
@@ -92,36 +88,53 @@ impl Matcher {
         saved as u64 * 125 * block.literals as u64 / (searched.max(1) as u64 * block.size)
     }
 
-    /// Fills `sequences` with the literals, runs and matches of `range`.
+    /// Fills `sequences` with the literals, runs and matches of `range`, or of its start if that has `budget` literals.
     ///
-    /// libdeflate hashes every byte of a run, which on a flat texture is most of its time. This notes only their ends.
+    /// libdeflate hashes every byte of a run, which on a flat texture is most of its time. This hashes only literals.
     #[inline(always)]
-    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, sequences: &mut Vec<Sequence>) {
-        self.clear();
+    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, mut budget: usize, sequences: &mut Vec<Sequence>) {
+        self.long.fill(0);
         sequences.clear();
-        let (mut from, mut at) = (range.start, range.start);
-        while at < range.end {
-            let mut best = Sequence::new(from..at, length(data, at..range.end, RUN_DISTANCE), RUN_DISTANCE);
-            let mut least = SHORTEST_FAR.max(best.length + 1);
-            for distance in self.visit(data, at) {
-                let length = length(data, at..range.end.min(at + LONGEST_MATCH), distance);
-                if length >= least {
-                    (best, least) = (Sequence::new(from..at, length, distance), length + 1);
+        let data = &data[..range.end];
+        let (mut from, mut at) = (range.start, range.start.max(RUN_DISTANCE));
+        while let Some(bytes) = data.get(at - RUN_DISTANCE..at + 6).and_then(<[u8]>::first_chunk)
+            && at - from < budget
+        {
+            // The two bytes before `at`, and six from there on.
+            let word = u64::from_le_bytes(*bytes);
+            let changes = word ^ word >> 16;
+            let sequence = if changes & 0xff_ffff == 0 {
+                Sequence::new(from..at, run_length(data, at), RUN_DISTANCE)
+            } else {
+                let earlier = std::mem::replace(&mut self.long[slot::<6>(word >> 16)], at as u16);
+                let distance = usize::from((at as u16).wrapping_sub(earlier));
+                if !(1..=WINDOW.min(at)).contains(&distance) || data[at - distance..][..4] != bytes[2..6] {
+                    at += 1;
+                    continue;
                 }
-            }
-            if best.length == 0 {
-                at += 1;
-                continue;
-            }
-            from = at + best.length;
-            for skipped in from.saturating_sub(TAIL).max(at + 1)..from {
-                self.visit(data, skipped);
-            }
-            sequences.push(best);
+                let length = common(&data[at..data.len().min(at + LONGEST_MATCH)], &data[at - distance..]);
+                // Two literals and a whole run are cheaper than a match for its start and a run for the rest.
+                let may_be_longer_run =
+                    (changes >> 16) as u32 == 0 && data.get(at + length) == Some(&data[at + length - 2]);
+                match if may_be_longer_run { run_length(data, at + 2) } else { 0 } {
+                    run if run + 2 > length => Sequence::new(from..at + 2, run, RUN_DISTANCE),
+                    _ => Sequence::new(from..at, length, distance),
+                }
+            };
+            // A sequence counts too, which bounds their number.
+            budget = budget.saturating_sub(sequence.literals.len() + 1);
+            from = sequence.literals.end + sequence.length;
             at = from;
+            sequences.push(sequence);
         }
-        sequences.push(Sequence::new(from..range.end, 0, RUN_DISTANCE));
+        sequences.push(Sequence::new(from..if at + 6 > data.len() { data.len() } else { at }, 0, RUN_DISTANCE));
     }
+}
+
+/// How many bytes from `start` on repeat the two before them.
+#[inline(always)]
+fn run_length(data: &[u8], start: usize) -> usize {
+    common(&data[start..], &data[start - RUN_DISTANCE..])
 }
 
 /// How many bytes at the start of `ahead` repeat those `distance` before them, if deflate can say so.

@@ -33,6 +33,9 @@ const MOSTLY_RUNS: usize = 4;
 /// Fewer literals than this between runs are the edge of a flat area.
 const SHORT_EDGE: usize = 8;
 
+/// So many bytes at the start of a block tell whether it is a texture.
+const TEXTURE_SAMPLE: usize = 16 << 10;
+
 /// What an effort gives up for speed. Savings are in thousandths of the size.
 struct Policy {
     /// A block is stored unless its code saves more than this.
@@ -148,6 +151,13 @@ impl State {
         let (matcher, sequences, parsed) =
             (self.matcher.get_or_insert_default(), &mut self.sequences, &mut self.parsed);
         tuned!({
+            block::find_runs(&data[..data.len().min(start + TEXTURE_SAMPLE)], start, sequences);
+            if is_texture(sequences) {
+                matcher.parse(data, start..data.len(), block::LITERALS, sequences);
+                let block = Block::new(data, sequences);
+                cost.size += block.size;
+                return block;
+            }
             block::find_runs(data, start, sequences);
             let mut block = Block::new(data, sequences);
             let is_mostly_runs = block.literals < block.range.len() / MOSTLY_RUNS;
@@ -161,7 +171,7 @@ impl State {
                 cost.literals_until_probe -= block.literals;
             }
             if has_short_edges || is_mostly_runs && cost.saving > policy.matches {
-                matcher.parse(data, block.range.clone(), parsed);
+                matcher.parse(data, block.range.clone(), usize::MAX, parsed);
                 let with_matches = Block::new(data, parsed);
                 if with_matches.size < block.size {
                     block = with_matches;
@@ -201,6 +211,12 @@ impl State {
             Err(DecompressionError::BadData) => bail!(Corrupt, "the zlib stream is damaged"),
         }
     }
+}
+
+/// Whether a sample has many flat areas with little between them. Such data needs no probe: a search always pays.
+fn is_texture(sample: &[Sequence]) -> bool {
+    let literals: usize = sample.iter().map(|sequence| sequence.literals.len()).sum();
+    sample.len() >= 8 && literals < (2 * SHORT_EDGE * sample.len()).min(TEXTURE_SAMPLE / MOSTLY_RUNS)
 }
 
 fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
