@@ -65,11 +65,6 @@ impl Grid {
         Rect { x: column * width, y: row * height, width, height }.intersection(&whole)
     }
 
-    /// The pixels of a chunk, as the codecs take them.
-    pub(crate) fn block(&self, index: usize) -> Rect {
-        self.rect(index)
-    }
-
     /// The chunks that `rect` of `level` touches, in the order of the file.
     pub(crate) fn touched(&self, level: [usize; 2], rect: Rect) -> Touched {
         let [width, height] = self.chunk_size;

@@ -1,10 +1,13 @@
 //! Finds and fetches the chunks of a file.
 
-use super::{Grid, Source, parse};
+use super::{Grid, RawLayout, Source, Wanted, parse};
 use crate::base::{Limits, Result, alloc, bail, error};
 use crate::meta::Part;
 use crate::pixels::chunk_buffer;
 use std::sync::Arc;
+
+/// Reading fewer bytes than this costs less than one more call to skip them.
+const LEAST_GAP: usize = 16 << 10;
 
 /// What a chunk says of itself.
 struct Prefix {
@@ -138,16 +141,43 @@ impl Input {
         self.offsets.get(part).is_some_and(|table| table[index] != 0)
     }
 
-    /// Reads the body of a chunk into `buffer`, once it is sure to be the chunk asked for.
-    pub(crate) fn read_chunk<'a>(&self, part: usize, index: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+    /// Where a chunk is, once it is sure to be the chunk asked for.
+    fn locate(&self, part: usize, index: usize) -> Result<Prefix> {
         if !self.has_chunk(part, index) {
             bail!(Truncated, "the file is truncated, and lacks this chunk");
         }
         let offset = self.offsets[part][index];
         let found = self.prefix(offset)?.filter(|found| (found.part, found.index) == (part, index));
-        let found = found.ok_or_else(|| {
-            error!(Corrupt, "the offset table points to byte {offset}, where this chunk does not begin")
-        })?;
+        found
+            .ok_or_else(|| error!(Corrupt, "the offset table points to byte {offset}, where this chunk does not begin"))
+    }
+
+    /// Reads the body of a chunk into `buffer`.
+    pub(crate) fn read_chunk<'a>(&self, part: usize, index: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        self.read_body(&self.locate(part, index)?, buffer)
+    }
+
+    /// As [`Self::read_chunk`]. If the chunk is stored uncompressed, what is not wanted may be left unread.
+    pub(crate) fn read_wanted<'a>(
+        &self,
+        part: usize,
+        index: usize,
+        layout: &RawLayout,
+        wanted: &Wanted<'_>,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8]> {
+        let found = self.locate(part, index)?;
+        if found.length != layout.size(wanted.chunk) {
+            return self.read_body(&found, buffer);
+        }
+        let body = chunk_buffer(buffer, found.length as usize)?;
+        for bytes in wanted.byte_ranges(layout, LEAST_GAP) {
+            self.source.read_at(found.body + bytes.start as u64, &mut body[bytes])?;
+        }
+        Ok(body)
+    }
+
+    fn read_body<'a>(&self, found: &Prefix, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let body = chunk_buffer(buffer, usize::try_from(found.length).unwrap_or(usize::MAX))?;
         self.source.read_at(found.body, body)?;
         Ok(body)

@@ -10,6 +10,7 @@ mod raw;
 mod serialize;
 mod stream;
 mod temporaries;
+mod wanted;
 
 pub(crate) use atomic::{AtomicFile, close};
 pub(crate) use grid::Grid;
@@ -19,6 +20,8 @@ pub(crate) use raw::{Line, RawLayout};
 pub use stream::{Sink, Source};
 pub(crate) use stream::{open_file, read_slice};
 pub(crate) use temporaries::Temporaries;
+
+pub(crate) use wanted::Wanted;
 
 pub(crate) const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 

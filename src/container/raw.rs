@@ -98,6 +98,11 @@ impl RawLayout {
         self.groups.iter().map(|(format, count)| count * weight(format.sample_type, format.samples(chunk))).sum()
     }
 
+    /// Whether some channel has no row on some lines.
+    pub(super) fn lines_differ(&self) -> bool {
+        self.groups.iter().any(|(format, _)| format.sampling[1] > 1)
+    }
+
     /// Every row of `chunk`, in order.
     pub(super) fn rows(&self, chunk: Rect) -> impl Iterator<Item = ChannelRow> {
         let all = (chunk.y..chunk.bottom()).flat_map(|y| self.channels.iter().enumerate().map(move |found| (y, found)));
@@ -117,7 +122,7 @@ impl RawLayout {
         line: &mut Line,
         mut visit: impl FnMut(usize, &Line) -> Result<()>,
     ) -> Result<()> {
-        let lines_differ = self.groups.iter().any(|(format, _)| format.sampling[1] > 1);
+        let lines_differ = self.lines_differ();
         line.start = self.size(Rect { height: wanted.y - chunk.y, ..chunk }) as usize;
         line.offsets.resize(self.channels.len(), None);
         for y in wanted.y..wanted.bottom() {

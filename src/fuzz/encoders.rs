@@ -26,7 +26,7 @@ pub(super) fn round_trip(bytes: &[u8]) {
     };
     let channels: Vec<Channel> =
         (0..=types >> 6).map(|index| Channel::new(Name::unchecked(&format!("c{index}")), sample_type(index))).collect();
-    let compression = [Compression::Zip, Compression::Zstd, Compression::Zip, Compression::Rle][usize::from(codec % 4)];
+    let compression = [Compression::Zip, Compression::Zstd, Compression::Piz, Compression::Rle][usize::from(codec % 4)];
     let (pixel, height) =
         (channels.iter().map(|channel| channel.sample_type.bytes()).sum::<usize>(), 1 + usize::from(rows % 4));
     let Ok(window) = Window::new(0, 0, raw.len() / pixel / height, height) else { return };
@@ -39,7 +39,7 @@ pub(super) fn round_trip(bytes: &[u8]) {
     if codec.compress(chunk, &raw, effort, &mut scratch, &mut packed).unwrap() {
         let mut unpacked = vec![0; raw.len()];
         codec.check_sizes(packed.len(), raw.len()).unwrap();
-        codec.decompress(chunk, &packed, &mut unpacked, &mut scratch).unwrap();
+        codec.decompress(&chunk.into(), &packed, &mut unpacked, &mut scratch).unwrap();
         assert!(unpacked == raw);
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A target panics on a finding. An error is none, unless it is a caught panic.
 
+mod decoders;
 mod encoders;
 mod files;
 mod grammars;
@@ -24,6 +25,8 @@ pub struct Target {
 /// Every target.
 pub const TARGETS: &[Target] = &[
     Target { name: "reader", run: files::read, seeds: files::seeds },
+    Target { name: "piz", run: decoders::piz, seeds: decoders::piz_seeds },
+    Target { name: "inflate", run: decoders::inflate, seeds: decoders::inflate_seeds },
     Target { name: "encoders", run: encoders::round_trip, seeds: encoders::seeds },
     Target { name: "names", run: grammars::names, seeds: grammars::name_seeds },
     Target { name: "curves", run: grammars::curve, seeds: grammars::curve_seeds },

@@ -6,7 +6,7 @@ use super::{Buffer, Origin, ReadOptions, Region, check_part};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::{About, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
 use crate::container::codec::{self, Codec};
-use crate::container::{Grid, Input, RawLayout, Tables};
+use crate::container::{Grid, Input, RawLayout, Tables, Wanted};
 use crate::layout::{Findings, Header};
 use crate::meta::Rect;
 use crate::pixels::chunk_buffer;
@@ -262,14 +262,17 @@ impl Reader {
         }
         let tally = Tally::new(context.clamp);
         let scatter = Scatter::new(header, layout, rect, buffers, &context.report, &tally)?;
-        let touched = grid.touched(region.level, rect);
+        let (touched, channels) = (grid.touched(region.level, rect), scatter.wanted_channels());
         // Sizes that cannot be right are not worth asking memory for. The first chunk will say what is wrong.
         let chunk_bytes = self.check_plausible(part).map_or(0, |()| layout.size(grid.rect(touched.largest())));
         Jobs::new(context, touched.count(), chunk_bytes).run(&scratch.0, |worker, nth| {
             let index = touched.get(nth);
             let chunk = grid.rect(index);
+            let lines = chunk.y.max(rect.y)..chunk.bottom().min(rect.bottom());
+            let wanted = Wanted { chunk, lines, channels: Some(&channels) };
             let Worker { decoding, scatter: rows } = worker;
-            let raw = self.input.has_chunk(part, index).then(|| self.decode(part, index, decoding)).transpose();
+            let raw =
+                self.input.has_chunk(part, index).then(|| self.decode(part, index, &wanted, decoding)).transpose();
             let raw =
                 raw.map_err(|cause| cause.about(format_args!("{}chunk {index} ({chunk})", self.part_prefix(part))))?;
             scatter.spread(chunk, raw, rows)
@@ -278,19 +281,25 @@ impl Reader {
         Ok(())
     }
 
-    /// The uncompressed bytes of a chunk.
-    fn decode<'a>(&self, part: usize, index: usize, buffers: &'a mut Decoding) -> Result<&'a [u8]> {
-        let ((codec, layout), grid) = (self.decoder(part)?, self.grid(part));
-        let size = layout.size(grid.rect(index));
+    /// The uncompressed bytes of a chunk. Only the wanted rows are sure to be right.
+    fn decode<'a>(
+        &self,
+        part: usize,
+        index: usize,
+        wanted: &Wanted<'_>,
+        buffers: &'a mut Decoding,
+    ) -> Result<&'a [u8]> {
+        let (codec, layout) = self.decoder(part)?;
+        let size = layout.size(wanted.chunk);
         self.limits.check_chunk_bytes(size)?;
         let size = usize::try_from(size).unwrap_or(usize::MAX);
-        let packed = self.input.read_chunk(part, index, &mut buffers.packed)?;
+        let packed = self.input.read_wanted(part, index, layout, wanted, &mut buffers.packed)?;
         if packed.len() == size {
             return Ok(packed);
         }
         codec.check_sizes(packed.len(), size)?;
         let raw = chunk_buffer(&mut buffers.raw, size)?;
-        codec.decompress(grid.block(index), packed, raw, &mut buffers.codec)?;
+        codec.decompress(wanted, packed, raw, &mut buffers.codec)?;
         Ok(raw)
     }
 

@@ -70,6 +70,17 @@ impl<'a> Scatter<'a> {
         Ok(Self { channels: header.channels(), layout, tally, region, canvas, targets })
     }
 
+    /// For each channel of the part, whether a buffer takes it.
+    pub(super) fn wanted_channels(&self) -> Vec<bool> {
+        let mut is_wanted = vec![false; self.channels.len()];
+        for slot in self.targets.iter().flat_map(|target| &target.slots) {
+            if let Slot::Channel(index) = *slot {
+                is_wanted[index] = true;
+            }
+        }
+        is_wanted
+    }
+
     /// Copies the pixels of the region that lie in `chunk` out of its `raw` bytes; zeros if it has none.
     pub(super) fn spread(&self, chunk: Rect, raw: Option<&[u8]>, scratch: &mut Scratch) -> Result<()> {
         let Scratch { line, rows, half_rows } = scratch;

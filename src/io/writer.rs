@@ -156,7 +156,7 @@ impl Writer {
         packed.resize(Chunk::HEADROOM, 0);
         let pixels = &raw[Chunk::HEADROOM..][..size];
         let (length, body) =
-            match codec.compress(plan.grid.block(index), pixels, self.options.effort, scratch, packed)? {
+            match codec.compress(plan.grid.rect(index), pixels, self.options.effort, scratch, packed)? {
                 true => (packed.len() - Chunk::HEADROOM, packed),
                 false => (size, raw),
             };

@@ -4,7 +4,10 @@
 
 use super::sums::accumulate;
 use super::tuned;
+use std::ops::Range;
 
+/// Skipping fewer bytes than this saves no time.
+pub(crate) const LEAST_GAP: usize = 2048;
 /// Pairs of bytes that are interleaved and then summed, while they are in the L1 cache.
 const PIECE: usize = 2048;
 
@@ -26,24 +29,72 @@ fn differences(pairs: &[[u8; 2]], even: &mut [u8], odd: &mut [u8]) {
     }
 }
 
-/// The inverse of [`encode`].
-pub(crate) fn decode(plain: &[u8], raw: &mut [u8]) {
+/// The inverse of [`encode`], for the ascending `ranges` of `raw` alone. They begin and end at even bytes.
+pub(crate) fn decode(plain: &[u8], ranges: &[Range<usize>], raw: &mut [u8]) {
     let (even, odd) = plain.split_at(plain.len() / 2);
-    tuned!({
-        // The odd bytes go on from the last even one.
-        let mut sums = [128, even.iter().fold(128u8, |sum, step| sum.wrapping_add(step ^ 128))];
-        for (raw, (even, odd)) in raw.chunks_mut(2 * PIECE).zip(even.chunks(PIECE).zip(odd.chunks(PIECE))) {
-            interleave(even, odd, raw);
-            sums = accumulate::<2, 1>(raw, sums);
-        }
-    });
+    // The odd bytes go on from the last even one.
+    let (mut sums, mut done) = ([128, add_up(128, even)], 0);
+    for bytes in ranges {
+        let pairs = bytes.start / 2..bytes.end / 2;
+        sums = [add_up(sums[0], &even[done..pairs.start]), add_up(sums[1], &odd[done..pairs.start])];
+        done = pairs.end;
+        sums = running_sums(&even[pairs.clone()], &odd[pairs], sums, &mut raw[bytes.clone()]);
+    }
 }
 
-#[inline(always)]
-fn interleave(even: &[u8], odd: &[u8], raw: &mut [u8]) {
-    for (pair, (even, odd)) in raw.as_chunks_mut().0.iter_mut().zip(even.iter().zip(odd)) {
-        *pair = [even ^ 128, odd ^ 128];
+fn add_up(first: u8, steps: &[u8]) -> u8 {
+    tuned!(steps.iter().fold(first, |sum, step| sum.wrapping_add(step ^ 128)))
+}
+
+/// Fills `raw` with pairs of running sums over `even` and `odd` that go on from `sums`. Returns the last pair.
+fn running_sums(even: &[u8], odd: &[u8], sums: [u8; 2], raw: &mut [u8]) -> [u8; 2] {
+    #[cfg(target_arch = "x86_64")]
+    if super::has_avx2() {
+        let (even, odd, raw) = (even.as_chunks(), odd.as_chunks(), raw.as_chunks_mut());
+        // SAFETY: the processor has AVX2.
+        let sums = unsafe { avx2(even.0, odd.0, sums, raw.0) };
+        return portable(even.1, odd.1, sums, raw.1);
     }
+    portable(even, odd, sums, raw)
+}
+
+fn portable(even: &[u8], odd: &[u8], mut sums: [u8; 2], raw: &mut [u8]) -> [u8; 2] {
+    for (raw, (even, odd)) in raw.chunks_mut(2 * PIECE).zip(even.chunks(PIECE).zip(odd.chunks(PIECE))) {
+        for (pair, (even, odd)) in raw.as_chunks_mut().0.iter_mut().zip(even.iter().zip(odd)) {
+            *pair = [even ^ 128, odd ^ 128];
+        }
+        sums = accumulate::<2, 1>(raw, sums);
+    }
+    sums
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn avx2(even: &[[u8; 32]], odd: &[[u8; 32]], sums: [u8; 2], raw: &mut [[u8; 64]]) -> [u8; 2] {
+    use bytemuck::cast;
+    use std::arch::x86_64::*;
+    // Adding 128 to every step adds it to every other sum.
+    let bias = _mm256_set1_epi16(0x80);
+    let sum_up = |steps: [u8; 32], carry: &mut __m256i| {
+        let mut sums: __m256i = cast(steps);
+        sums = _mm256_add_epi8(sums, _mm256_slli_epi64::<8>(sums));
+        sums = _mm256_add_epi8(sums, _mm256_slli_epi64::<16>(sums));
+        sums = _mm256_add_epi8(sums, _mm256_slli_epi64::<32>(sums));
+        sums = _mm256_add_epi8(sums, _mm256_shuffle_epi8(sums, cast([[0x80u8; 8], [7; 8], [0x80; 8], [7; 8]])));
+        let totals = _mm256_shuffle_epi8(sums, _mm256_set1_epi8(15));
+        let swapped = _mm256_permute2x128_si256::<1>(totals, totals);
+        sums =
+            _mm256_add_epi8(_mm256_add_epi8(sums, *carry), _mm256_blend_epi32::<0xf0>(_mm256_setzero_si256(), swapped));
+        *carry = _mm256_add_epi8(*carry, _mm256_add_epi8(totals, swapped));
+        sums
+    };
+    let mut carries = sums.map(|sum| _mm256_add_epi8(_mm256_set1_epi8(sum as i8), bias));
+    for (raw, (&even, &odd)) in raw.iter_mut().zip(even.iter().zip(odd)) {
+        let (even, odd) = (sum_up(even, &mut carries[0]), sum_up(odd, &mut carries[1]));
+        let (low, high) = (_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd));
+        *raw = cast([_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]);
+    }
+    carries.map(|carry| cast::<_, [u8; 32]>(carry)[31])
 }
 
 #[cfg(test)]
@@ -64,7 +115,16 @@ mod tests {
             let mut out = vec![0xaa; raw.len()];
             encode(&raw, &mut out);
             assert_eq!(out, plain(&raw));
-            decode(&plain(&raw), &mut out);
+            let mut ends = [0; 4].map(|_| 2 * random.usize(..=pairs));
+            ends.sort_unstable();
+            for ranges in [[0..ends[0], ends[0]..raw.len()], [ends[0]..ends[1], ends[2]..ends[3]]] {
+                out.fill(0xaa);
+                decode(&plain(&raw), &ranges, &mut out);
+                ranges.into_iter().for_each(|bytes| assert_eq!(out[bytes.clone()], raw[bytes]));
+            }
+            let steps = plain(&raw);
+            let (even, odd) = steps.split_at(pairs);
+            portable(even, odd, [128, add_up(128, even)], &mut out);
             assert_eq!(out, raw);
         }
     }

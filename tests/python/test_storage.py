@@ -86,6 +86,17 @@ def test_openexr_reads_what_we_write(sxr, tmp_path, codec, types, shape):
 
 
 @pytest.mark.parametrize("codec", exr.CODECS)
+def test_a_few_lines_of_a_few_channels_are_read_from_wide_chunks(sxr, tmp_path, codec):
+    """The rows are long enough that what lies between the wanted ones is skipped."""
+    channels = exr.compressible(NAMES[:3], "f4", 4200, 40) | exr.compressible(NAMES[3:], "f2", 4200, 40)
+    path = exr.write(tmp_path / "wide.exr", channels, compression=codec)
+    expected = exr.read(path)
+    for names, top, height in [(NAMES[:1], 0, 40), (NAMES[2::3], 13, 21), (NAMES[5:], 39, 1)]:
+        wanted = {name: expected[name][top : top + height] for name in names}
+        assert_same_bits(sxr.read(path, wanted, y=top, height=height), wanted)
+
+
+@pytest.mark.parametrize("codec", exr.CODECS)
 @pytest.mark.parametrize("size", [(1, 1), (1, 300), (700, 1), (3, 33)])
 def test_slivers_pass_through_every_codec(command, sxr, tmp_path, codec, size):
     channels = exr.flat({"S0.450nm": 0.25, "S0.550nm": 3}, "f2", *size) | exr.flat({"S0.650nm": 7}, "f4", *size)

@@ -13,10 +13,9 @@ mod tests;
 mod zip;
 mod zstd;
 
-use super::raw::{ChannelRow, RawLayout};
+use super::{RawLayout, Wanted};
 use crate::base::{About, Result, alloc, bail};
 use crate::meta::{Compression, Part, Rect};
-use std::ops::Range;
 
 /// How hard a writer works for a small file. Every effort gives ordinary files and the same samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,34 +28,6 @@ pub enum Effort {
     Balanced,
     /// No larger than OpenEXR's default, and slower.
     Smallest,
-}
-
-/// What a read needs of a chunk. A codec may leave any bytes in the rows of other lines and channels.
-#[derive(Clone)]
-pub(crate) struct Wanted<'a> {
-    pub chunk: Rect,
-    /// Counted as `chunk.y` is, and within the chunk.
-    pub lines: Range<usize>,
-    /// Whether each channel is needed, by its index in the part. With `None`, all are.
-    pub channels: Option<&'a [bool]>,
-}
-
-impl Wanted<'_> {
-    /// Whether the channel at `position` in the order of the file is needed.
-    fn has_channel(&self, layout: &RawLayout, position: usize) -> bool {
-        self.channels.is_none_or(|channels| channels[layout.part_indices[position]])
-    }
-
-    fn has_row(&self, layout: &RawLayout, row: &ChannelRow) -> bool {
-        self.lines.contains(&row.y) && self.has_channel(layout, row.channel)
-    }
-}
-
-impl From<Rect> for Wanted<'_> {
-    /// All of a chunk.
-    fn from(chunk: Rect) -> Self {
-        Self { chunk, lines: chunk.y..chunk.bottom(), channels: None }
-    }
 }
 
 /// The buffers and compressor state of one thread. What it held before never shows in the output.
@@ -183,14 +154,13 @@ impl Codec {
     }
 
     /// Fills the wanted rows of `raw`. A chunk as long as `raw` is stored raw and does not come here.
-    pub(crate) fn decompress<'a>(
+    pub(crate) fn decompress(
         &self,
-        wanted: impl Into<Wanted<'a>>,
+        wanted: &Wanted<'_>,
         packed: &[u8],
         raw: &mut [u8],
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let wanted = &wanted.into();
         let chunk = wanted.chunk;
         self.check_buffer(chunk, raw.len())?;
         self.check_sizes(packed.len(), raw.len())?;
@@ -199,8 +169,8 @@ impl Codec {
                 raw.copy_from_slice(packed);
                 Ok(())
             }
-            Method::Rle => rle::decompress(packed, raw, scratch),
-            Method::Zip => zip::decompress(packed, raw, scratch),
+            Method::Rle => rle::decompress(&self.layout, wanted, packed, raw, scratch),
+            Method::Zip => zip::decompress(&self.layout, wanted, packed, raw, scratch),
             Method::Pxr24 => pxr24::decompress(&self.layout, wanted, packed, raw, scratch),
             Method::Zstd => zstd::decompress(&self.layout, wanted, packed, raw, scratch),
             Method::B44(b44) => b44.decompress(&self.layout, wanted, packed, raw, scratch),

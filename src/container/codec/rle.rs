@@ -2,7 +2,7 @@
 //!
 //! The `exr` crate's decoder grows its output past the size expected, and knows no subsampling.
 
-use super::Scratch;
+use super::{RawLayout, Scratch, Wanted};
 use crate::base::{Result, alloc, error};
 use crate::pixels::predictor;
 
@@ -46,9 +46,15 @@ pub(super) fn expand(mut packed: &[u8], mut plain: &mut [u8]) -> Result<()> {
     fill().ok_or_else(|| error!(Corrupt, "the runs do not add up to the size of the pixels"))
 }
 
-pub(super) fn decompress(packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+pub(super) fn decompress(
+    layout: &RawLayout,
+    wanted: &Wanted<'_>,
+    packed: &[u8],
+    raw: &mut [u8],
+    scratch: &mut Scratch,
+) -> Result<()> {
     let plain = alloc::scratch(&mut scratch.plain, raw.len())?;
     expand(packed, plain)?;
-    predictor::decode(plain, raw);
+    predictor::decode(plain, &wanted.byte_ranges(layout, predictor::LEAST_GAP), raw);
     Ok(())
 }

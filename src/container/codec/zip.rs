@@ -1,6 +1,6 @@
 //! ZIP and ZIPS: the even bytes, then the odd ones, as differences in a zlib stream.
 
-use super::{Effort, Scratch};
+use super::{Effort, RawLayout, Scratch, Wanted};
 use crate::base::Result;
 use crate::pixels::{chunk_buffer, predictor};
 
@@ -10,9 +10,16 @@ pub(super) fn compress(raw: &[u8], effort: Effort, scratch: &mut Scratch, out: &
     scratch.deflate.compress(plain, raw.len(), effort, out)
 }
 
-pub(super) fn decompress(packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+/// The stream is inflated whole, since only its checksum shows whether it is sound.
+pub(super) fn decompress(
+    layout: &RawLayout,
+    wanted: &Wanted<'_>,
+    packed: &[u8],
+    raw: &mut [u8],
+    scratch: &mut Scratch,
+) -> Result<()> {
     let plain = chunk_buffer(&mut scratch.plain, raw.len())?;
     scratch.deflate.inflate(packed, plain)?;
-    predictor::decode(plain, raw);
+    predictor::decode(plain, &wanted.byte_ranges(layout, predictor::LEAST_GAP), raw);
     Ok(())
 }

@@ -119,9 +119,11 @@ impl Encoder {
     fn count(&mut self, words: &[u16]) -> Result<()> {
         let counts = table::<_, VALUES>(&mut self.entries)?;
         counts.fill(0);
-        for batch in words.chunks(16) {
+        let (batches, rest) = words.as_chunks::<16>();
+        rest.iter().for_each(|&word| counts[usize::from(word)] += 1);
+        for batch in batches {
             // Equal words would each wait for the count of the one before.
-            if batch == [batch[0]; 16] {
+            if batch[0] == batch[15] && *batch == [batch[0]; 16] {
                 counts[usize::from(batch[0])] += 16;
             } else {
                 batch.iter().for_each(|&word| counts[usize::from(word)] += 1);

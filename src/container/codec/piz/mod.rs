@@ -12,8 +12,8 @@ mod ranks;
 use super::{RawLayout, Wanted, table};
 use crate::base::{Error, Result, alloc, bail, error};
 use crate::meta::Rect;
+use crate::pixels::chunk_buffer;
 use crate::pixels::wavelet::{self, Plane};
-use crate::pixels::{chunk_buffer, tuned};
 use ranks::Ranks;
 
 /// A run of 255 words takes nine bits.
@@ -99,11 +99,11 @@ impl State {
             let next = &mut self.next_rows[row.channel];
             let ranks = &words[*next..][..row.bytes.len() / 2];
             *next += ranks.len();
-            if wanted.has_row(layout, &row) {
-                if tuned!(ranks.iter().fold(0, |largest, &rank| rank.max(largest))) > to_values.largest_rank {
-                    bail!(Corrupt, "a sample is not among the values that the chunk lists");
-                }
-                to_values.apply(bytemuck::cast_slice(ranks), raw[row.bytes].as_chunks_mut().0);
+            if wanted.has_row(layout, &row)
+                && to_values.apply(bytemuck::cast_slice(ranks), raw[row.bytes].as_chunks_mut().0)
+                    > to_values.largest_rank
+            {
+                bail!(Corrupt, "a sample is not among the values that the chunk lists");
             }
         }
         Ok(())

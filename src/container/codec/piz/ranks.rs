@@ -31,27 +31,37 @@ pub(super) struct Mapping<'a> {
 }
 
 impl Mapping<'_> {
-    /// Maps little-endian words.
-    pub(super) fn apply(&self, words: &[[u8; 2]], out: &mut [[u8; 2]]) {
+    /// Maps little-endian words, and returns the largest of those that needed the table.
+    pub(super) fn apply(&self, words: &[[u8; 2]], out: &mut [[u8; 2]]) -> u16 {
         let Self { table, first, extent, offset, .. } = *self;
-        tuned!(for (words, out) in words.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
-            if add_offset(words, first, offset, out) > extent {
-                look_up(table, words, out);
+        let ((batches, rest), (out_batches, out_rest)) = (words.as_chunks::<BATCH>(), out.as_chunks_mut::<BATCH>());
+        look_up(table, rest, out_rest);
+        tuned!({
+            let mut largest = farthest_above(0, rest);
+            for (words, out) in batches.iter().zip(out_batches) {
+                if farthest_above(first, words) > extent {
+                    largest = farthest_above(0, words).max(largest);
+                    look_up(table, words, out);
+                } else {
+                    add_offset(words, offset, out);
+                }
             }
-        });
+            largest
+        })
     }
 }
 
-/// Adds `offset` to each word, and returns how far the farthest of them is above `first`.
+/// The largest difference from `first` up to one of `words`, modulo 2^16.
 #[inline(always)]
-fn add_offset(words: &[[u8; 2]], first: u16, offset: u16, out: &mut [[u8; 2]]) -> u16 {
-    let mut farthest = 0;
-    for (out, &word) in out.iter_mut().zip(words) {
-        let word = u16::from_le_bytes(word);
-        *out = word.wrapping_add(offset).to_le_bytes();
-        farthest = word.wrapping_sub(first).max(farthest);
-    }
-    farthest
+fn farthest_above(first: u16, words: &[[u8; 2]]) -> u16 {
+    words.iter().fold(0, |farthest, &word| u16::from_le_bytes(word).wrapping_sub(first).max(farthest))
+}
+
+#[inline(always)]
+fn add_offset(words: &[[u8; 2]], offset: u16, out: &mut [[u8; 2]]) {
+    out.iter_mut()
+        .zip(words)
+        .for_each(|(out, &word)| *out = u16::from_le_bytes(word).wrapping_add(offset).to_le_bytes());
 }
 
 /// Compiled apart from the vector code, where it would become slower gather instructions.

@@ -75,7 +75,7 @@ fn pack(part: &Part, raw: &[u8]) -> Vec<u8> {
 
 fn unpack(part: &Part, packed: &[u8], raw_len: usize) -> Result<Vec<u8>> {
     let mut raw = vec![0xaa; raw_len];
-    Codec::new(part)?.decompress(whole(part), packed, &mut raw, &mut Scratch::default())?;
+    Codec::new(part)?.decompress(&whole(part).into(), packed, &mut raw, &mut Scratch::default())?;
     Ok(raw)
 }
 
@@ -122,14 +122,14 @@ fn our_codecs_and_the_exr_crates_read_each_other() {
 #[test]
 fn the_wanted_rows_are_right_whatever_else_is_left_out() {
     for compression in compressing() {
-        let part = part(compression, (-3, 5, 70, 13), &[Half, Float, Half, Uint, Half]);
+        let part = part(compression, (-3, 5, 700, 13), &[Half, Float, Half, Uint, Half]);
         let (codec, raw) = (Codec::new(&part).unwrap(), steps(&part));
         let packed = pack(&part, &raw);
         for (choice, lines) in (1..32).zip([0..13, 0..1, 5..9, 12..13].into_iter().cycle()) {
             let channels: Vec<bool> = (0..5).map(|channel| choice >> channel & 1 == 1).collect();
             let wanted = Wanted { chunk: whole(&part), lines: lines.clone(), channels: Some(&channels) };
             let mut read = vec![0xaa; raw.len()];
-            codec.decompress(wanted, &packed, &mut read, &mut Scratch::default()).unwrap();
+            codec.decompress(&wanted, &packed, &mut read, &mut Scratch::default()).unwrap();
             for row in codec.layout.rows(whole(&part)).filter(|row| channels[row.channel] && lines.contains(&row.y)) {
                 assert!(read[row.bytes.clone()] == raw[row.bytes], "{compression:?}");
             }
