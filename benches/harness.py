@@ -80,7 +80,7 @@ class Bench:
         return tuple(map(int, self.run(Job("openexr", "version", RENDER)).values()))
 
     def openexr_has(self, codec: str) -> bool:
-        return codec != "zstd" or self.openexr_version >= (3, 5)
+        return self.openexr_version >= {"htj2k32": (3, 4), "zstd": (3, 5)}.get(codec, (3,))
 
     def confine(self) -> None:
         """Gives a driver as many cores as threads, which holds the compat classes to that number too."""

@@ -60,10 +60,11 @@ def write(bench: Bench) -> None:
         (RENDER, "zstd", "half", ["ours"], 2, 103),
         (RENDER, "zstd", "float", ["ours"], 2, 103),
         (RENDER, "none", "float", ["ours"], 1.3, 0),
-        (RENDER, "piz", "half", ["ours"], 0, 0),
+        (RENDER, "piz", "half", ["ours"], 2, 101),
+        (RENDER, "piz", "float", ["ours"], 2, 101),
         (POLARIZED, "zip", "half", ["ours"], 0, 0),
         (CHART, "zip", "float", ["ours"], 1.5, 110),
-        (BISPECTRAL, "zip", "float", ["ours"], 1.5, 110),
+        (BISPECTRAL, "zip", "float", ["ours"], 2.5, 110),
     ]
     for data, codec, kind, drivers, speed, size in cases:
         rivals = ["openexr"] * bench.openexr_has(codec) + ["bindings"] * (codec == "zstd")
@@ -84,17 +85,19 @@ def write(bench: Bench) -> None:
             )
 
 
+def read_heading(title: str) -> None:
+    heading(title, "Ours, ms", "OpenEXR, ms", "Speed", "In CPU time", "Memory, MiB", "OpenEXR's, MiB", "Goal")
+
+
+def read_row(bench: Bench, job: Job, speed: float) -> None:
+    """Has both sides read the last file. `speed` is the goal, or zero."""
+    theirs, ours = bench.race([replace(job, driver="openexr"), job])
+    verdict = goal(f"{speed:g}×" * bool(speed), theirs.seconds >= speed * ours.seconds)
+    row(label(job), *speeds(ours, theirs), mib(ours.added), mib(theirs.added), verdict)
+
+
 def read(bench: Bench) -> None:
-    heading(
-        "Read OpenEXR's file",
-        "Ours, ms",
-        "OpenEXR, ms",
-        "Speed",
-        "In CPU time",
-        "Memory, MiB",
-        "OpenEXR's, MiB",
-        "Goal",
-    )
+    read_heading("Read OpenEXR's file")
     through_the_api = [("ours", "read")]
     cases: list[tuple[Dataset, str, str, list[tuple[str, str]], float]] = [
         (RENDER, "zip", "half", through_the_api, 1.3),
@@ -102,7 +105,8 @@ def read(bench: Bench) -> None:
         (RENDER, "zstd", "half", through_the_api, 0),
         (RENDER, "zstd", "float", through_the_api, 0),
         (RENDER, "none", "float", through_the_api, 1.3),
-        (RENDER, "piz", "half", through_the_api, 0),
+        (RENDER, "piz", "half", through_the_api, 1.5),
+        (RENDER, "piz", "float", through_the_api, 1.5),
         (POLARIZED, "zip", "half", through_the_api, 1.3),
         (CHART, "zip", "float", through_the_api, 1.3),
         (BISPECTRAL, "zip", "float", through_the_api, 1.3),
@@ -112,10 +116,28 @@ def read(bench: Bench) -> None:
             continue
         bench.run(Job("openexr", "write", data, codec, kind))
         for driver, action in readers:
-            job = Job(driver, action, data, codec, kind)
-            theirs, ours = bench.race([replace(job, driver="openexr"), job])
-            verdict = goal(f"{speed:g}×" * bool(speed), theirs.seconds >= speed * ours.seconds)
-            row(label(job), *speeds(ours, theirs), mib(ours.added), mib(theirs.added), verdict)
+            read_row(bench, Job(driver, action, data, codec, kind), speed)
+
+
+def reload(bench: Bench) -> None:
+    read_heading("Read our file")
+    for data, kind, speed in [
+        (RENDER, "half", 2.5),
+        (RENDER, "float", 0),
+        (POLARIZED, "half", 0),
+        (BISPECTRAL, "float", 0),
+    ]:
+        bench.run(Job("ours", "write", data, "zip", kind))
+        read_row(bench, Job("ours", "read", data, "zip", kind), speed)
+
+
+def band(bench: Bench) -> None:
+    read_heading("Read one band of 32")
+    cases = [("ours", "zip", "half", 0), ("ours", "zip", "float", 0), ("openexr", "piz", "half", 0)]
+    for writer, codec, kind, speed in cases:
+        if bench.openexr_has(codec):
+            bench.run(Job(writer, "write", RENDER, codec, kind))
+            read_row(bench, Job("ours", "read", RENDER, codec, kind, {"band": 17}), speed)
 
 
 def films(bench: Bench) -> None:
@@ -221,6 +243,8 @@ def texture(bench: Bench) -> None:
 ALL: dict[Callable[[Bench], None], str] = {
     write: "Writing",
     read: "Reading",
+    reload: "Reading our own files",
+    band: "Reading one band",
     films: "Renderers' films",
     limit: "The limit of the storage",
     effort: "Speed and size by effort",

@@ -72,7 +72,12 @@ void measure(const std::function<void()> &work) {
 }
 
 void compare(const Job &job, const Film &film) {
-    const Film wanted = floats(job.text("source"));
+    Film wanted = floats(job.text("source"));
+    if (job.has_one_band()) {
+        const size_t pixels = wanted.size() / job.slots, band = job.number("band");
+        for (size_t pixel = 0; pixel < pixels; ++pixel) wanted[pixel] = wanted[pixel * job.slots + band];
+        wanted.resize(pixels);
+    }
     // Below its least normal number, a type has an absolute error and no relative one.
     const float least = job.half ? 0x1p-14f : std::numeric_limits<float>::min();
     float worst = 0;

@@ -19,6 +19,9 @@ struct Job {
     Job(int count, char **arguments);
     const std::string &text(const std::string &name) const { return words.at(name); }
     size_t number(const std::string &name) const { return std::stoul(text(name)); }
+    // Whether a read takes the band that `band` names and no other, into a film of one slot.
+    bool has_one_band() const { return words.count("band") != 0; }
+    size_t film_slots() const { return has_one_band() ? 1 : slots; }
     std::vector<double> wavelengths() const;
 };
 

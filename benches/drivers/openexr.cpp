@@ -30,6 +30,7 @@ std::vector<std::string> channel_names(const Job &job) {
         for (const auto &band : bands) names.push_back(set + band);
     for (size_t out = 1; job.kind == "bispectral" && out < job.bands; ++out)
         for (size_t in = 0; in < out; ++in) names.push_back("T." + bands[in] + "." + bands[out]);
+    if (job.has_one_band()) return {names.at(job.number("band"))};
     return names;
 }
 
@@ -68,8 +69,8 @@ void preview(const Job &job, const Film &weights, const float *pixels, float *rg
 }
 
 Imf::Compression compression(const std::string &name) {
-    // By number, since a library before 3.5 has no name for ZSTD.
-    const std::map<std::string, int> ids = {{"none", 0}, {"zip", 3}, {"piz", 4}, {"zstd", 13}};
+    // By number, since a library before 3.5 lacks some of the names.
+    const std::map<std::string, int> ids = {{"none", 0}, {"zip", 3}, {"piz", 4}, {"htj2k32", 11}, {"zstd", 13}};
     return Imf::Compression(ids.at(name));
 }
 
@@ -116,7 +117,7 @@ void save(const Job &job, const Film &film, const Film &weights) {
 
 void load(const Job &job, Film &film) {
     Imf::InputFile file(job.path.c_str());
-    film.resize(job.width * job.height * job.slots);
+    film.resize(job.width * job.height * job.film_slots());
     Imf::FrameBuffer buffer;
     add_slices(buffer, job, channel_names(job), film.data());
     file.setFrameBuffer(buffer);
@@ -136,7 +137,7 @@ void run(const Job &job) {
         measure([&] { save(job, film, weights); });
     } else if (action == "read" || action == "load") {
         // To load is to allocate too, as an image class does.
-        Film film(action == "read" ? job.width * job.height * job.slots : 0);
+        Film film(action == "read" ? job.width * job.height * job.film_slots() : 0);
         measure([&] { load(job, film); });
         compare(job, film);
     } else if (action == "open") {

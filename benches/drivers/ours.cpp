@@ -30,6 +30,7 @@ Header header_for(const Job &job) {
 // One buffer for each component, all in the same film.
 class Buffers {
     std::vector<std::unique_ptr<sxr_buffer>> owned;
+    size_t band = 0;
 
 public:
     std::vector<const sxr_buffer *> list;
@@ -45,7 +46,12 @@ public:
             buffer.base = film.data();
             buffer.size = film.size() * sizeof(float);
             buffer.origin = list.size() * job.bands * sizeof(float);
-            buffer.x_stride = ptrdiff_t(job.slots * sizeof(float));
+            buffer.x_stride = ptrdiff_t(job.film_slots() * sizeof(float));
+            if (job.has_one_band()) {
+                band = job.number("band");
+                buffer.indices = &band;
+                buffer.slot_count = 1;
+            }
             list.push_back(owned.emplace_back(std::make_unique<sxr_buffer>(buffer)).get());
         }
     }
@@ -119,7 +125,7 @@ void run(const Job &job) {
     const std::string action = job.text("action");
     // With `rows`, the image goes through a film of so many, and each strip is the same.
     const size_t rows = job.words.count("rows") ? job.number("rows") : job.height;
-    Film film = action == "write" ? source(job, rows) : Film(rows * job.width * job.slots);
+    Film film = action == "write" ? source(job, rows) : Film(rows * job.width * job.film_slots());
     const Buffers buffers(job, film);
     if (action == "write" && job.words.count("film")) {
         job.text("film") == "pbrt" ? save_sums<double>(job, film, SXR_DOUBLE, job.bands)

@@ -23,16 +23,19 @@ def test_our_driver_writes_the_image_and_notices_a_wrong_sample(driver, tmp_path
     strip = np.random.default_rng(3).uniform(0.1, 0.2, (8, 5, slots)).astype("f4")
     job = f"kind={kind} slots={slots} rows={rows} width=5 height=24 bands=3 first=400 step=10 threads=2 bits=0"
 
-    def run(action, samples):
+    def run(action, samples, *more):
         samples.tofile(source)
         words = [*job.split(), "codec=zip", "type=float", "effort=balanced", f"source={source}", f"path={path}"]
-        return subprocess.check_output([driver, *words, f"action={action}"], text=True).split()
+        return subprocess.check_output([driver, *words, f"action={action}", *more], text=True).split()
 
     run("write", strip)
     assert np.array_equal(exr.read(path)[last], np.tile(strip[:, :, -1], (3, 1)))
     assert "error=0" in run("read", strip)
     strip[7, 4, -1] *= 2
     assert "error=0.5" in run("read", strip)
+    if kind == "emissive":
+        assert "error=0" in run("read", strip, "band=1")
+        assert "error=0.5" in run("read", strip, "band=2")
 
 
 @pytest.mark.parametrize(("kind", "name"), [("channels", "item39"), ("layers", "item39.S0.650nm")])
