@@ -15,8 +15,8 @@ use crate::pixels::tuned;
 const TABLE_BITS: usize = 11;
 /// A block is left to libdeflate if more than one token in so many is a match.
 const FEW_MATCHES: u32 = 50;
-/// In a shorter stream, filling the table takes longer than it saves.
-const SHORTEST_STREAM: usize = 4096;
+/// For fewer bytes of a stream than this, filling a block's table takes longer than it saves.
+const BYTES_PER_TABLE: usize = 4096;
 
 /// At least 57 bits from `bit` on, the first lowest.
 #[inline(always)]
@@ -232,16 +232,19 @@ impl Inflater {
     /// Fills `plain` from a zlib stream of exactly that much and returns true, or leaves the stream to libdeflate.
     pub(super) fn inflate(&mut self, input: &[u8], plain: &mut [u8]) -> Result<bool> {
         // Our header names the fastest level. Streams of higher levels come from a search, and have many matches.
-        if input.len() < SHORTEST_STREAM || !input.starts_with(&ZLIB_HEADER) {
+        if input.len() < BYTES_PER_TABLE || !input.starts_with(&ZLIB_HEADER) {
             return Ok(false);
         }
         let (mut at, mut checksum, mut coded_bits) = (Position { bits: 16, items: 0 }, libdeflater::Adler32::new(), 0);
+        // Each half of a ZIP chunk may have a short block.
+        let mut tables_left = 2 + input.len() / BYTES_PER_TABLE;
         loop {
             let header = peek(input, at.bits);
             at.bits += 3;
             let end = match header >> 1 & 3 {
                 0 => copy_stored(input, at, plain),
-                2 => {
+                2 if tables_left > 0 => {
+                    tables_left -= 1;
                     // libdeflate would have to start over, which does not pay once most of the work is done.
                     let must_go_on = coded_bits > (8 * input.len()).saturating_sub(at.bits);
                     let end = self.decode_block(input, at, must_go_on, plain)?;
