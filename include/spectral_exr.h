@@ -1145,12 +1145,12 @@ typedef struct sxr_import_options {
 #define SXR_COMPRESSION_ZSTD 411
 
 /**
- * sxr_compression: recognized in a header, but not decoded or encoded.
+ * sxr_compression: high-throughput JPEG 2000, 256 lines at a time; read and copied, but not encoded.
  */
 #define SXR_COMPRESSION_HTJ2K256 412
 
 /**
- * sxr_compression: recognized in a header, but not decoded or encoded.
+ * sxr_compression: HTJ2K256, 32 lines at a time.
  */
 #define SXR_COMPRESSION_HTJ2K32 413
 

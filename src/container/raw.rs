@@ -12,7 +12,7 @@ use std::ops::Range;
 pub(super) struct ChannelFormat {
     pub sample_type: SampleType,
     pub linear: bool,
-    sampling: [usize; 2],
+    pub sampling: [usize; 2],
 }
 
 impl ChannelFormat {

@@ -108,7 +108,7 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
     let stated = lead.map(|lead| if lead.is_emissive() { Kind::Emissive } else { Kind::Reflective });
     let given = options.wavelengths_for(labels.len(), &format!("channels: {}", list_some(&labels)))?;
     let mut part = old.part.clone();
-    if part.degrades() {
+    if part.prefers_copy() {
         // The samples go back under their own codec only if its chunks can be copied.
         part.compression = Compression::Zip;
     }

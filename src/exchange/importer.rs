@@ -80,7 +80,7 @@ impl Importer {
 
     /// The header to write if the input's own chunks can be copied. They cannot if a preview must be added.
     fn header_for_copy(&self, options: &WriteOptions) -> Option<Header> {
-        let (reader, part) = self.source.stored_part().filter(|(reader, part)| reader.has_lossy_chunks(*part))?;
+        let (reader, part) = self.source.stored_part().filter(|(reader, part)| reader.has_chunks_to_copy(*part))?;
         let (old, mut new) = (&reader.headers()[part], Header::clone(&self.header));
         new.part.compression = old.compression();
         let has_previews = new.layers().iter().all(|layer| new.preview_channels(layer).is_some());

@@ -79,9 +79,9 @@ pub const SXR_COMPRESSION_DWAA: sxr_compression = 409;
 pub const SXR_COMPRESSION_DWAB: sxr_compression = 410;
 /// sxr_compression: Zstandard; lossless. Other programs need OpenEXR 3.5 to read it.
 pub const SXR_COMPRESSION_ZSTD: sxr_compression = 411;
-/// sxr_compression: recognized in a header, but not decoded or encoded.
+/// sxr_compression: high-throughput JPEG 2000, 256 lines at a time; read and copied, but not encoded.
 pub const SXR_COMPRESSION_HTJ2K256: sxr_compression = 412;
-/// sxr_compression: recognized in a header, but not decoded or encoded.
+/// sxr_compression: HTJ2K256, 32 lines at a time.
 pub const SXR_COMPRESSION_HTJ2K32: sxr_compression = 413;
 /// sxr_compression: recognized in a header, but not decoded or encoded.
 pub const SXR_COMPRESSION_LJ2K: sxr_compression = 414;

@@ -6,6 +6,7 @@ mod decoders;
 mod encoders;
 mod files;
 mod grammars;
+mod htj2k;
 mod importers;
 #[cfg(all(test, target_os = "linux"))]
 mod mutation;
@@ -28,6 +29,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "piz", run: decoders::piz, seeds: decoders::piz_seeds },
     Target { name: "inflate", run: decoders::inflate, seeds: decoders::inflate_seeds },
     Target { name: "encoders", run: encoders::round_trip, seeds: encoders::seeds },
+    Target { name: "htj2k", run: htj2k::run, seeds: htj2k::seeds },
     Target { name: "names", run: grammars::names, seeds: grammars::name_seeds },
     Target { name: "curves", run: grammars::curve, seeds: grammars::curve_seeds },
     Target { name: "text", run: importers::text, seeds: importers::text_seeds },

@@ -140,6 +140,13 @@ impl Frame {
         writer.write(&Region { width: self.width, height: self.height, ..*region }, &buffers)
     }
 
+    /// Whether a save must generate any of the previews that the header has.
+    pub(crate) fn has_stale_preview(&self) -> bool {
+        let mut layers = self.header.layers().iter().zip(&self.edits);
+        layers
+            .any(|(layer, edits)| edits.preview == PreviewState::Stale && self.header.preview_channels(layer).is_some())
+    }
+
     /// The header to write the frame under: its own, with any Stokes channels that it now needs.
     pub(crate) fn header_to_write(&self) -> Result<Header> {
         let mut header = Header::clone(&self.header);

@@ -22,18 +22,11 @@ struct Part {
     header: Arc<Header>,
     /// One frame for each level, or the reason why the part cannot be decoded.
     frames: Result<Vec<Frame>>,
-    /// The file's own chunks, where there are no frames or encoding them again would lose more.
+    /// The file's own chunks, where there are no frames or encoding them again would lose more or cannot be done.
     /// Any change to the frames drops them.
     chunks: Option<Vec<Vec<u8>>>,
     mode: Mode,
     levels: SmallerLevels,
-}
-
-impl Part {
-    /// The stored chunks, if a save with `options` copies them instead of encoding the frames.
-    fn chunks_for(&self, options: &WriteOptions) -> Option<&[Vec<u8>]> {
-        self.chunks.as_deref().filter(|_| self.frames.is_err() || options.keeps_chunks(&self.header, &self.header))
-    }
 }
 
 /// Every chunk of a part as the file stores it. `held` counts the bytes that the image takes.
@@ -112,7 +105,7 @@ impl Image {
                 frame.fill(reader, &Region::whole(part, level), &context.step(done, share, total), &scratch)?;
                 done += share;
             }
-            let keeps_chunks = reader.has_lossy_chunks(part);
+            let keeps_chunks = reader.has_chunks_to_copy(part);
             let chunks = keeps_chunks.then(|| stored_chunks(reader, part, &mut held)).transpose()?;
             parts.push(Part { header, frames: Ok(frames), chunks, mode: Mode::Rewrite, levels: SmallerLevels::Stored });
         }
@@ -126,27 +119,23 @@ impl Image {
     pub fn save(&self, target: impl Into<Target>, options: &WriteOptions) -> Result<()> {
         let is_new = self.parts.iter().any(|part| part.levels == SmallerLevels::Unset);
         let options = &WriteOptions { generate_levels: options.generate_levels || is_new, ..options.clone() };
+        let copied: Vec<_> = (0..self.parts.len()).map(|part| self.chunks_to_copy(part, options)).collect();
         let mut plans = Vec::new();
-        for part in &self.parts {
+        for (part, chunks) in self.parts.iter().zip(&copied) {
             if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.generate_levels {
                 let what = "the full resolution was edited, but the smaller levels were saved as they were; \
                             the levels option generates them anew";
                 options.report.warn("", what);
             }
-            if let Err(reason) = &part.frames
-                && options.changes(&part.header)
-            {
-                options.warn_of_copy(reason);
-            }
-            plans.push(match (&part.frames, part.chunks_for(options)) {
+            plans.push(match (&part.frames, chunks) {
                 (Ok(frames), None) => (frames[0].header_to_write()?, part.mode),
                 _ => (Header::clone(&part.header), Mode::Copy),
             });
         }
         let modes: Vec<_> = plans.iter().map(|(header, mode)| (header, *mode)).collect();
         let writer = Writer::with_modes(target.into(), &modes, options)?;
-        for (index, (part, (header, _))) in self.parts.iter().zip(&plans).enumerate() {
-            if let Some(chunks) = part.chunks_for(options) {
+        for (index, (chunks, (header, _))) in copied.iter().zip(&plans).enumerate() {
+            if let Some(chunks) = chunks {
                 writer.chunk_order(index).try_for_each(|chunk| writer.copy_chunk(index, chunk, &chunks[chunk]))?;
             } else {
                 let mut levels = self.frames(index)?.iter().zip(writer.levels_to_write(index));
@@ -154,6 +143,19 @@ impl Image {
             }
         }
         writer.finish()
+    }
+
+    /// The stored chunks of a part, if a save copies them instead of encoding the frames. Warns if that goes against
+    /// `options`.
+    fn chunks_to_copy(&self, index: usize, options: &WriteOptions) -> Option<&[Vec<u8>]> {
+        let Part { header, frames, chunks, .. } = &self.parts[index];
+        let chunks = chunks.as_deref()?;
+        if !options.keeps_chunks(header, header) {
+            let all = self.parts.iter().map(|part| &*part.header);
+            let unwritable = || Some(options.reason_to_copy(header, all)?.about(format_args!("part {index}")));
+            options.warn_of_copy(&frames.as_ref().err().cloned().or_else(unwritable)?);
+        }
+        Some(chunks)
     }
 
     /// How many parts there are.
@@ -209,7 +211,16 @@ impl Image {
                 bail!(Argument, "the new header changes channel {} to or from uint", channel.name);
             }
         }
-        self.rebuild(part, header.clone(), |_, _| Ok(()))
+        // Chunks that could not be encoded again outlive a header that leaves their samples as they are.
+        let keeps_chunks = !old.compression().is_built_in()
+            && old.channels() == header.channels()
+            && WriteOptions::default().keeps_chunks(old, header);
+        let chunks = self.parts[part].chunks.take_if(|_| keeps_chunks);
+        let outcome = self.rebuild(part, header.clone(), |_, _| Ok(()));
+        if keeps_chunks && !self.frames(part).is_ok_and(|frames| frames[0].has_stale_preview()) {
+            self.parts[part].chunks = chunks;
+        }
+        outcome
     }
 
     /// Gives a part a new header of the same size. For each level, `convert` gets the old frame and

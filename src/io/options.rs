@@ -122,7 +122,21 @@ impl WriteOptions {
             && !self.changes(new)
     }
 
-    /// Says that they were not applied to a part, which cannot be decoded for `reason`.
+    /// Why a part is copied whatever these options ask, if it is: its codec cannot be written and they name no other.
+    ///
+    /// That does not go for spectra if none among `all` the parts can be written, since the call would then do nothing.
+    pub(crate) fn reason_to_copy<'a>(
+        &self,
+        header: &Header,
+        mut all: impl Iterator<Item = &'a Header>,
+    ) -> Option<Error> {
+        let reason = header.compression().check_encodable().err().filter(|_| self.compression.is_none())?;
+        let is_written =
+            |other: &Header| !other.layers().is_empty() && !other.part.deep && other.compression().is_built_in();
+        (header.layers().is_empty() || all.any(is_written)).then_some(reason)
+    }
+
+    /// Says that they were not applied to a part, which cannot be decoded or encoded for `reason`.
     pub(crate) fn warn_of_copy(&self, reason: &Error) {
         self.report.warn("", format!("a part was copied without the changes asked for: {reason}"));
     }

@@ -78,6 +78,7 @@ impl PartPlan {
         if mode != Mode::Copy {
             given.part.check_decodable()?;
             apply(options, mode, &mut given)?;
+            given.compression().check_encodable()?;
         }
         let mut file = given.clone();
         let mut to_file: Vec<Option<usize>> = (0..given.channels().len()).map(Some).collect();

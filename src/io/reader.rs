@@ -312,8 +312,8 @@ impl Reader {
         ))
     }
 
-    /// Whether encoding a part again would lose more, and all of its chunks are there to be copied instead.
-    pub(crate) fn has_lossy_chunks(&self, part: usize) -> bool {
-        self.headers[part].part.degrades() && !self.is_incomplete
+    /// Whether encoding a part again would lose more or cannot be done, and all of its chunks are there to be copied instead.
+    pub(crate) fn has_chunks_to_copy(&self, part: usize) -> bool {
+        self.headers[part].part.prefers_copy() && !self.is_incomplete
     }
 }

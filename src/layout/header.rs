@@ -81,9 +81,7 @@ impl Header {
 
     /// Chooses the codec.
     pub fn set_compression(&mut self, compression: Compression) -> Result<()> {
-        if !compression.is_built_in() {
-            bail!(Unsupported, "{} compression cannot be written", compression.name().to_uppercase());
-        }
+        compression.check_encodable()?;
         self.part.compression = compression;
         Ok(())
     }

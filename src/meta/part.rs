@@ -163,7 +163,12 @@ impl Part {
         })
     }
 
-    /// Why the pixels cannot be decoded or encoded here, if they cannot.
+    /// Whether a rewrite copies the chunks where it can, since encoding them again would lose more or cannot be done.
+    pub(crate) fn prefers_copy(&self) -> bool {
+        self.degrades() || !self.compression.is_built_in()
+    }
+
+    /// Why the pixels cannot be decoded here, if they cannot.
     pub(crate) fn check_decodable(&self) -> Result<()> {
         if self.deep {
             bail!(
@@ -171,12 +176,10 @@ impl Part {
                 "deep data is not supported; flatten it first, as with `oiiotool IN --flatten -o OUT`, which needs an alpha channel"
             );
         }
-        if !self.compression.is_built_in() {
+        if self.compression == Compression::Lj2k {
             bail!(
                 Unsupported,
-                "{} compression is not supported; convert the file first, as with `exrmetrics IN --convert -z zip -o OUT` of OpenEXR {} or later",
-                self.compression.name().to_uppercase(),
-                if self.compression == Compression::Lj2k { "3.5" } else { "3.4" }
+                "LJ2K compression is not supported; convert the file first, as with `exrmetrics IN --convert -z zip -o OUT` of OpenEXR 3.5 or later"
             );
         }
         Ok(())

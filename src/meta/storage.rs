@@ -1,5 +1,7 @@
 //! How the pixels of a part are cut up, ordered and compressed.
 
+use crate::base::{Result, bail};
+
 /// A codec. All but the last three are read and written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,9 +28,9 @@ pub enum Compression {
     Dwab,
     /// Zstandard; lossless. Other programs need OpenEXR 3.5 to read it.
     Zstd,
-    /// High-throughput JPEG 2000, 256 lines at a time. Recognized and copied, not decoded.
+    /// High-throughput JPEG 2000, 256 lines at a time; lossless. Read and copied, not encoded.
     Htj2k256,
-    /// High-throughput JPEG 2000, 32 lines at a time. Recognized and copied, not decoded.
+    /// High-throughput JPEG 2000, 32 lines at a time; lossless. Read and copied, not encoded.
     Htj2k32,
     /// Lossy JPEG 2000. Recognized and copied, not decoded.
     Lj2k,
@@ -65,7 +67,7 @@ impl Compression {
         Self::all().take_while(|&codec| codec != self).count() as u8
     }
 
-    /// Whether every sample of every type comes back as it was.
+    /// Whether this library encodes it so that every sample of every type comes back as it was.
     pub(crate) fn is_lossless(self) -> bool {
         matches!(self, Self::None | Self::Rle | Self::Zips | Self::Zip | Self::Piz | Self::Zstd)
     }
@@ -81,6 +83,14 @@ impl Compression {
     /// Whether this library encodes and decodes it.
     pub(crate) fn is_built_in(self) -> bool {
         !matches!(self, Self::Htj2k256 | Self::Htj2k32 | Self::Lj2k)
+    }
+
+    pub(crate) fn check_encodable(self) -> Result<()> {
+        if !self.is_built_in() {
+            let name = self.name().to_uppercase();
+            bail!(Unsupported, "{name} compression cannot be written; name another codec, such as zip");
+        }
+        Ok(())
     }
 }
 

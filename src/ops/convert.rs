@@ -1,6 +1,6 @@
 //! Rewrites a file, a strip at a time. What no option changes is kept.
 
-use crate::base::{About, Context, Result, bail};
+use crate::base::{About, Context, Error, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
 use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer};
@@ -56,7 +56,10 @@ impl Rewrite {
     fn new(reader: &Reader, part: usize, options: &ConvertOptions) -> Result<Self> {
         let old = reader.header(part)?;
         let mut header = old.clone();
-        if let Err(reason) = reader.check_decodable(part) {
+        let unwritable = options.write.reason_to_copy(old, reader.headers().iter()).map(|reason| {
+            Error::new(reason.kind(), format!("{}: {}{reason}", reader.name(), reader.part_prefix(part)))
+        });
+        if let Some(reason) = reader.check_decodable(part).err().or(unwritable) {
             let changes_spectra = options.conform || options.wavelengths.is_some() || options.handedness.is_some();
             if options.write.changes(old)
                 || (changes_spectra && !old.layers().is_empty())
@@ -86,7 +89,7 @@ impl Rewrite {
             None => Resampling::default(),
         };
         let is_unchanged = !negates_s3 && resampling.is_empty();
-        let copies = is_unchanged && reader.has_lossy_chunks(part) && options.write.keeps_chunks(old, &header);
+        let copies = is_unchanged && reader.has_chunks_to_copy(part) && options.write.keeps_chunks(old, &header);
         Ok(Self {
             header: Arc::new(header),
             resampling,
@@ -148,7 +151,8 @@ fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
 
 /// Writes everything in `reader` to `target`, which may be the file that it reads.
 ///
-/// A part that cannot be decoded, such as a deep one, is copied as it is, unless no spectra can be.
+/// A part that cannot be decoded, such as a deep one, is copied as it is, unless no spectra can be. The same goes for
+/// encoding, unless the options name another codec for a part in HTJ2K.
 pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOptions) -> Result<()> {
     let mut options = options.clone();
     options.write.generate_levels |= options.levels.is_some();

@@ -213,8 +213,6 @@ UNDECODABLE = {
         lambda name: exr.deep_part(name, **exr.tiled(4, 16) | {"type": OpenEXR.deeptile}),
         ["deep", "oiiotool"],
     ),
-    "htj2k256": (lambda name: exr.part(halves([name]), "other", "htj2k256"), ["HTJ2K", "exrmetrics"]),
-    "htj2k32": (lambda name: exr.part(halves([name]), "other", "htj2k32"), ["HTJ2K", "exrmetrics"]),
     "lj2k": (lambda name: exr.part(halves([name]), "other", "lj2k"), ["LJ2K", "exrmetrics"]),
 }
 
@@ -245,7 +243,7 @@ def test_spectra_beside_a_part_that_we_cannot_decode_are_read_and_both_are_kept(
 
 
 @pytest.mark.parametrize("flag", ["--compression=piz", "--tiles=8", "--line-order=decreasing"])
-@pytest.mark.parametrize("feature", ["deep", "htj2k32"])
+@pytest.mark.parametrize("feature", ["deep", "lj2k"])
 def test_a_flag_that_cannot_reach_a_part_is_not_ignored_in_silence(command, path, feature, flag):
     exr.write_parts(path, UNDECODABLE[feature][0]("Z"), exr.part(CHANNELS, "spectra"))
     before = exr_bytes.parse(path)[0]

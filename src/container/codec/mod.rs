@@ -4,6 +4,7 @@ mod b44;
 mod deflate;
 mod dwa;
 mod exr_crate;
+mod htj2k;
 mod piz;
 mod pxr24;
 mod rle;
@@ -38,6 +39,7 @@ pub(crate) struct Scratch {
     deflate: deflate::State,
     piz: piz::State,
     zstd: zstd::State,
+    htj2k: htj2k::State,
 }
 
 /// A reusable buffer as an array, whose indices often need no check. The entries hold anything.
@@ -54,6 +56,7 @@ enum Method {
     B44(Box<b44::B44>),
     Piz,
     Dwa(Box<exr_crate::CrateCodec>),
+    Htj2k,
 }
 
 /// The codec of one part.
@@ -75,9 +78,8 @@ impl Codec {
             Compression::B44 | Compression::B44a => Method::B44(Box::new(b44::B44::new(part.compression))),
             Compression::Piz => Method::Piz,
             Compression::Dwaa | Compression::Dwab => Method::Dwa(Box::new(exr_crate::CrateCodec::for_part(part)?)),
-            other @ (Compression::Htj2k256 | Compression::Htj2k32 | Compression::Lj2k) => {
-                bail!(Internal, "no codec for {}", other.name())
-            }
+            Compression::Htj2k256 | Compression::Htj2k32 => Method::Htj2k,
+            Compression::Lj2k => bail!(Internal, "no codec for LJ2K"),
         };
         Ok(Self { compression: part.compression, method, layout: RawLayout::new(part) })
     }
@@ -116,6 +118,7 @@ impl Codec {
             Method::B44(b44) => b44.compress(&self.layout, chunk, raw, scratch, out),
             Method::Piz => scratch.piz.compress(&self.layout, chunk, raw, out),
             Method::Dwa(codec) => codec.compress(chunk, raw, out),
+            Method::Htj2k => self.compression.check_encodable(),
         };
         // A codec that sees no gain appends nothing.
         let shrank = outcome.is_ok() && (1..raw.len()).contains(&(out.len() - start));
@@ -142,6 +145,8 @@ impl Codec {
             Method::Piz => piz::BEST_RATIO,
             // Each 8 x 8 floats leave at least one half to deflate.
             Method::Dwa(_) => deflate::BEST_RATIO * 128,
+            // A black channel takes six bytes, at any size up to 32768 x 32768.
+            Method::Htj2k => usize::MAX,
         };
         if packed_len.saturating_mul(best_ratio) < raw_len {
             bail!(
@@ -177,6 +182,7 @@ impl Codec {
             Method::Piz => scratch.piz.decompress(&self.layout, wanted, packed, raw),
             Method::Dwa(codec) => dwa::check(&self.layout, chunk, packed, raw, scratch)
                 .and_then(|()| codec.decompress(chunk, packed, raw)),
+            Method::Htj2k => htj2k::decompress(&self.layout, wanted, packed, raw, &mut scratch.htj2k),
         }
         .about(format_args!("{} data", self.compression.name().to_uppercase()))
     }
