@@ -1,25 +1,16 @@
 """The benchmark's sections. Each prints one Markdown table."""
 
-import os
-import subprocess
 from collections.abc import Callable
 from dataclasses import replace
 
 import header_scaling
 from datasets import BISPECTRAL, CHART, POLARIZED, RENDER, Dataset
-from harness import HERE, OUR_LIBRARY, Bench, Cost, Job, compile_program
+from filtering import filtering
+from harness import Bench, Cost, Job
+from tables import goal, heading, row
 
 MIB = 1 << 20
 NAMES = {"render": "Render", "polarized": "Polarized", "chart": "Chart", "bispectral": "Bi-spectral"}
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    row(*cells)
-    row("---", *["--:"] * (len(cells) - 1))
 
 
 def ms(cost: Cost) -> str:
@@ -33,10 +24,6 @@ def mib(count: float | None) -> str:
 def label(job: Job) -> str:
     codec = "uncompressed" if job.codec == "none" else job.codec.upper()
     return f"{NAMES[job.data.name]}, {codec} {job.type}" + (", compat classes" if job.driver == "compat" else "")
-
-
-def goal(text: str, is_met: bool) -> str:
-    return text if is_met else f"{text}: **missed**"
 
 
 def speeds(ours: Cost, theirs: Cost) -> list[str]:
@@ -235,11 +222,6 @@ def streaming(bench: Bench) -> None:
         row(job.action.title(), ms(cost), mib(cost.peak), verdict)
 
 
-def texture(bench: Bench) -> None:
-    words = ["-std=c99", "-O2", str(HERE / "texture.c"), *OUR_LIBRARY, "-lm"]
-    subprocess.run(compile_program("texture", os.environ.get("CC", "cc"), *words), cwd=bench.path.parent, check=True)
-
-
 ALL: dict[Callable[[Bench], None], str] = {
     write: "Writing",
     read: "Reading",
@@ -252,5 +234,5 @@ ALL: dict[Callable[[Bench], None], str] = {
     scaling: "Scaling",
     header: "Headers",
     streaming: "Streaming",
-    texture: "Texture look-ups",
+    filtering: "Texture look-ups",
 }
