@@ -186,10 +186,7 @@ impl Image {
         if sizes(old) != sizes(header) {
             bail!(Argument, "the new header has another size or other levels than the image");
         }
-        for (layer, before) in header
-            .layers()
-            .iter()
-            .filter_map(|layer| Some((layer, old.layers().iter().find(|before| before.name() == layer.name())?)))
+        for (layer, before) in header.layers().iter().filter_map(|layer| Some((layer, old.layer_named(layer.name())?)))
         {
             if let Some(component) =
                 layer.components().find(|&component| before.has(component) && !layer.is_same(before, component))

@@ -194,6 +194,6 @@ fn preview_weights(
     let convert = |row| conversion.map_or(row, |matrix| matrix.apply(row));
     let scaled =
         slots.filter_map(|(channel, &row)| Some(((*channel)?, convert(row).map(|weight| (weight * exposure) as f32))));
-    // A band that the eye does not see is left out, so that a NaN there stays there.
+    // Bands with zero weights are skipped, so that a NaN outside the visible range does not spoil the preview.
     Ok(scaled.filter(|(_, row)| *row != [0.0; 3]).collect())
 }

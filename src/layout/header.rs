@@ -12,7 +12,7 @@ use crate::meta::{Channel, Compression, LineOrder, Name, NamedList, Part, Sample
 pub struct Header {
     pub(crate) part: Part,
     pub(super) layers: NamedList<Layer>,
-    /// The type of the spectral and preview channels that are added from here on.
+    /// The sample type that new spectral and preview channels get.
     pub(crate) sample_type: SampleType,
     /// For each channel, whether it is in a spectral layer.
     pub(super) is_spectral: Vec<bool>,
@@ -21,12 +21,12 @@ pub struct Header {
     pub(super) filters: FilterIndex,
 }
 
-/// What reading a header found wrong with it.
+/// The ways in which a header that was read departs from the layout.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     /// Departures from the layout whose meaning is clear.
     pub departures: Vec<Entry>,
-    /// Channels that make no sense, and were left out of the layers.
+    /// Channels that contradict others or lack their band, and were left out of the layers.
     pub faults: Vec<Entry>,
 }
 
@@ -36,7 +36,7 @@ impl Header {
         Ok(Self::from_part(Part::new(Window::new(0, 0, width, height)?)?).0)
     }
 
-    /// Reads the layout out of a file's header.
+    /// Finds the spectral layers in a file's header, and checks it against the layout.
     pub(crate) fn from_part(part: Part) -> (Self, Findings) {
         let views = Views::of(&part);
         let found = discover(&part, &views);
@@ -103,9 +103,9 @@ impl Header {
 
     /// Chooses tiles, or scan lines with `None`.
     pub fn set_tiles(&mut self, tiles: Option<Tiles>) -> Result<()> {
-        let is_sound = |side| (1..=i32::MAX as usize / 4).contains(&side);
+        let is_valid = |side| (1..=i32::MAX as usize / 4).contains(&side);
         if let Some(Tiles { width, height, .. }) =
-            tiles.filter(|tiles| !is_sound(tiles.width) || !is_sound(tiles.height))
+            tiles.filter(|tiles| !is_valid(tiles.width) || !is_valid(tiles.height))
         {
             bail!(Argument, "the tile size {width} x {height} is zero or too large");
         }
@@ -158,7 +158,7 @@ impl Header {
         })
     }
 
-    /// A layer that must hold `component`.
+    /// As [`Self::layer`], but it is an error for the layer to lack `component`.
     pub(crate) fn layer_with(&self, name: Option<&str>, component: Component) -> Result<&Layer> {
         let layer = self.layer(name)?;
         if !layer.has(component) {

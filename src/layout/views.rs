@@ -31,6 +31,11 @@ impl Views {
 }
 
 impl Header {
+    /// The layer with exactly this prefix. Unlike [`Self::layer`], it does not take the name of a view for the main layer.
+    pub(crate) fn layer_named(&self, prefix: &str) -> Option<&Layer> {
+        self.layers.named(prefix)
+    }
+
     /// The view that channels without a prefix belong to.
     fn default_view(&self) -> Option<String> {
         self.part.string("view").or_else(|| self.views.default.clone())

@@ -7,7 +7,7 @@ use crate::base::{Result, bail, list_some};
 pub(crate) const STRUCTURAL: [&str; 8] =
     ["channels", "compression", "dataWindow", "displayWindow", "lineOrder", "tiles", "type", "chunkCount"];
 
-/// The attributes whose type OpenEXR insists on.
+/// The attributes for which OpenEXR requires one type.
 const TYPED: [(&str, &str); 5] = [
     ("pixelAspectRatio", "float"),
     ("screenWindowCenter", "v2f"),
@@ -26,7 +26,7 @@ pub(crate) struct Part {
     pub compression: Compression,
     pub line_order: LineOrder,
     pub tiles: Option<Tiles>,
-    /// Whether a pixel holds any number of samples.
+    /// Whether this is a deep part, in which a pixel holds any number of samples.
     pub deep: bool,
 }
 
@@ -127,7 +127,7 @@ impl Part {
             .sum()
     }
 
-    /// The width and height of a level that a caller names.
+    /// As [`Self::level_size`], but refuses a level that the part does not have.
     pub(crate) fn checked_level_size(&self, level: [usize; 2]) -> Result<[usize; 2]> {
         if level != [0, 0] && !self.levels().contains(&level) {
             bail!(
@@ -139,7 +139,7 @@ impl Part {
         Ok(self.level_size(level))
     }
 
-    /// Refuses subsampled channels that OpenEXR does not allow: in tiles, or out of step with the window.
+    /// Refuses subsampled channels that OpenEXR does not allow: in tiles, or with a step that does not divide the window.
     pub(crate) fn check_sampling(&self) -> Result<()> {
         let Window { x, y, width, height } = self.data_window;
         for channel in self.channels.iter().filter(|channel| channel.is_subsampled()) {
