@@ -146,6 +146,40 @@ static void print_row(int side, sxr_type storage, spectrum_mode mode, size_t bat
     sxr_image_free(image);
 }
 
+/* Times an RGB texture of noise beside the spectral one of the same size. */
+static void print_rgb_row(int side, size_t batch) {
+    const size_t count = (size_t)side * (size_t)side * 3;
+    unsigned char *bytes = malloc(count);
+    for (size_t index = 0; index < count; ++index) {
+        bytes[index] = (unsigned char)(256 * uniform());
+    }
+    plain_texture plain;
+    sxr_image *image = make_image(side, GATES, &plain);
+    sxr_texture_options options = SXR_INIT(sxr_texture_options);
+    sxr_read_options one_thread = SXR_INIT(sxr_read_options);
+    one_thread.threads = 1;
+    options.read = &one_thread;
+    options.storage = SXR_HALF;
+    sxr_texture *textures[2];
+    require(sxr_texture_new(image, &options, &textures[0]));
+    const double before = seconds();
+    require(sxr_texture_from_rgb(bytes, SXR_UINT8, (size_t)side, (size_t)side, 3, &options, &textures[1]));
+    const double making = seconds() - before;
+
+    double best[2] = {INFINITY, INFINITY};
+    for (int round = 0; round < 2 * ROUNDS; ++round) {
+        const double start = seconds();
+        by_library(textures[round % 2], batch);
+        best[round % 2] = fmin(best[round % 2], seconds() - start);
+    }
+    printf("| %d x %d | %zu | %.0f | %.1f | %.1f | %.2f |\n", side, side, batch, making * 1e3, best[0] / POINTS * 1e9,
+           best[1] / POINTS * 1e9, best[1] / best[0]);
+    sxr_texture_free(textures[0]);
+    sxr_texture_free(textures[1]);
+    sxr_image_free(image);
+    free(bytes);
+}
+
 int main(void) {
     for (size_t point = 0; point < POINTS; ++point) {
         uv[point][0] = uniform();
@@ -165,6 +199,12 @@ int main(void) {
         print_row(side, SXR_HALF, GATES, BATCH);
         print_row(side, SXR_HALF, LINEAR, BATCH);
         print_row(side, SXR_FLOAT, GATES, 1);
+    }
+    puts("\n| 8-bit sRGB texture | Points per call | Making it and its table, ms | 32 bands, ns | RGB, ns | Ratio |");
+    puts("|---|--:|--:|--:|--:|--:|");
+    for (int side = 32; side <= 1024; side *= 32) {
+        print_rgb_row(side, BATCH);
+        print_rgb_row(side, 1);
     }
     return 0;
 }

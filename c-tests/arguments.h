@@ -82,6 +82,14 @@ static void set_up(void) {
         FILE *text = fopen("in.csv", "w");
         CHECK(text != NULL && fputs("400,1\n500,2\n", text) >= 0 && fclose(text) == 0);
         OK(sxr_image_save(given.image, "in.exr", NULL));
+        sxr_header *plain;
+        sxr_image *gray;
+        OK(sxr_header_new(2, 2, &plain));
+        OK(sxr_header_set_channel(plain, "Y", SXR_FLOAT));
+        OK(sxr_image_new(plain, &gray));
+        OK(sxr_image_save(gray, "gray.exr", NULL));
+        sxr_image_free(gray);
+        sxr_header_free(plain);
     }
 
     /* Gives the report an entry that counts something. */

@@ -716,6 +716,60 @@ typedef struct sxr_color_options {
 } sxr_color_options;
 
 /**
+ * What an RGB color stands for: one of SXR_RGB_. The default is a reflectance.
+ */
+typedef int32_t sxr_rgb_usage;
+
+/**
+ * How stored RGB values relate to linear ones: one of SXR_TRANSFER_. The default is what a PNG or TIFF
+ * image says, or else the sRGB curve for integers and linear for all other numbers.
+ */
+typedef int32_t sxr_transfer;
+
+/**
+ * How RGB becomes spectra. The color of such a spectrum, with SXR_ADAPT_D65, is the RGB again.
+ *
+ * A component that is negative or NaN counts as 0, and an infinite one as 65504. A color that no spectrum
+ * has gets the nearest spectrum. The report counts these colors, under the subjects "negative",
+ * "not finite" and "out of gamut".
+ */
+typedef struct sxr_uplift_options {
+    /**
+     * Set by SXR_INIT.
+     */
+    size_t struct_size;
+    /**
+     * What the colors stand for.
+     */
+    sxr_rgb_usage usage;
+    /**
+     * Any but XYZ. Default: as a file is labeled, or else sRGB. A label that is not known is an error.
+     */
+    sxr_color_space space;
+    /**
+     * How the values are encoded.
+     */
+    sxr_transfer transfer;
+    /**
+     * None are defined yet.
+     */
+    uint32_t flags;
+    /**
+     * Multiplies a light or an unbounded value. Default: 1, with which a white light has Y = 1 by
+     * the layout's equation 7. A renderer that divides Y by the integral of y-bar wants 106.857.
+     */
+    double scale;
+    /**
+     * The ascending centers of the bands. Default: 380 to 780 nm in steps of 10.
+     */
+    const double *wavelengths;
+    /**
+     * The length of `wavelengths`.
+     */
+    size_t wavelength_count;
+} sxr_uplift_options;
+
+/**
  * What lies outside the unit square: one of SXR_WRAP_. The default is clamp.
  */
 typedef int32_t sxr_wrap;
@@ -770,6 +824,12 @@ typedef struct sxr_texture_options {
      * From 1, which is trilinear filtering, to 32, which is the default.
      */
     size_t max_anisotropy;
+    /**
+     * Makes an RGB texture of a source that has no spectra. It holds the layer's R, G and B, or a gray Y, and filters
+     * those. A look-up gives the smooth spectrum of the filtered color, at any wavelength; its slots are the bands in
+     * these options. The first such texture fills a table, in a fraction of a second. Default: RGB is an error.
+     */
+    const struct sxr_uplift_options *rgb;
 } sxr_texture_options;
 
 /**
@@ -1297,6 +1357,31 @@ typedef struct sxr_import_options {
 #define SXR_OBSERVER_1964 1202
 
 /**
+ * sxr_rgb_usage: a surface under D65, as T from 0 to 1. White is 1 at every wavelength.
+ */
+#define SXR_RGB_REFLECTANCE 2701
+
+/**
+ * sxr_rgb_usage: a quantity of any size, such as absorption, as T. Gray is the same at every wavelength.
+ */
+#define SXR_RGB_UNBOUNDED 2702
+
+/**
+ * sxr_rgb_usage: emitted light, as S0. Gray has the shape of D65.
+ */
+#define SXR_RGB_LIGHT 2703
+
+/**
+ * sxr_transfer: they are linear.
+ */
+#define SXR_TRANSFER_LINEAR 2801
+
+/**
+ * sxr_transfer: they follow the sRGB curve. Alpha is always linear.
+ */
+#define SXR_TRANSFER_SRGB 2802
+
+/**
  * sxr_wrap: the nearest edge.
  */
 #define SXR_WRAP_CLAMP 1301
@@ -1315,6 +1400,16 @@ typedef struct sxr_import_options {
  * sxr_wrap: zero, in every component and channel.
  */
 #define SXR_WRAP_BLACK 1304
+
+/**
+ * sxr_type, for sxr_texture_from_rgb only: 8-bit unsigned integer, in which 255 is 1.
+ */
+#define SXR_UINT8 308
+
+/**
+ * sxr_type, for sxr_texture_from_rgb only: 16-bit unsigned integer, in which 65535 is 1.
+ */
+#define SXR_UINT16 316
 
 /**
  * sxr_direction: the outgoing one, given the incoming one, as on a path from a light.
@@ -2336,6 +2431,30 @@ sxr_status sxr_reader_read_color(const struct sxr_reader *reader,
                                  const struct sxr_read_options *read);
 
 /**
+ * Makes the spectrum of the color `rgb[3]`; free it. It has a point at every nanometre from 360 to 830,
+ * or else the value of each band in the options. `report` may be NULL.
+ */
+SXR_API
+sxr_status sxr_spectrum_uplift(const double *rgb,
+                               const struct sxr_uplift_options *options,
+                               struct sxr_report *report,
+                               struct sxr_spectrum **spectrum);
+
+/**
+ * Writes the RGB image at `input` to `output` as spectra, a strip at a time, and keeps its alpha.
+ * The input is an OpenEXR file, of which `layer` is the prefix of R, G and B; a build with the `rasters`
+ * feature also reads PNG and TIFF. Counts of bad colors go to the report of `read`.
+ * Errors: those of sxr_reader_read and sxr_save.
+ */
+SXR_API
+sxr_status sxr_uplift(const char *input,
+                      const char *layer,
+                      const char *output,
+                      const struct sxr_uplift_options *options,
+                      const struct sxr_read_options *read,
+                      const struct sxr_write_options *write);
+
+/**
  * Loads one layer of a file straight into a texture. Errors: those of sxr_reader_open and sxr_reader_read.
  */
 SXR_API
@@ -2456,6 +2575,23 @@ sxr_status sxr_texture_slots(const struct sxr_texture *texture,
                              float v,
                              float *values,
                              size_t slot_count);
+
+/**
+ * Copies `pixels[height][width][channel_count]`, as image libraries give them, into an RGB texture.
+ *
+ * A pixel has 1 to 4 samples: gray, or red, green and blue, and then perhaps alpha. To keep alpha, name "A" in the
+ * options' `channels`. `sample_type` is SXR_FLOAT, _HALF, _UINT8 or _UINT16. Without `rgb` in the options the pixels
+ * are reflectances in sRGB. Bytes and halves are stored as half by default. For other layouts of memory, give
+ * sxr_texture_from_buffers a header with the channels R, G and B. Errors: SXR_ERROR_NOT_FOUND, _OVERFLOW.
+ */
+SXR_API
+sxr_status sxr_texture_from_rgb(const void *pixels,
+                                sxr_type sample_type,
+                                size_t width,
+                                size_t height,
+                                size_t channel_count,
+                                const struct sxr_texture_options *options,
+                                struct sxr_texture **texture);
 
 /**
  * Gives the density f(incoming, outgoing) at one point, per nanometre of outgoing wavelength.
@@ -2639,6 +2775,7 @@ size_t sxr_texture_level_count(const struct sxr_texture *texture);
  * Lends a component of one level, or with SXR_CHANNELS its plain channels, to upload to a GPU. `texels` is
  * `[height][width][slot_count]` in the type of sxr_texture_storage, with the image's top row first. Level 0 is the
  * full resolution. `width` may be NULL, `height` may be NULL, and `slot_count` may be NULL.
+ * The three slots of an RGB texture are linear R, G and B, in the space of its source.
  * Errors: SXR_ERROR_NOT_FOUND, and _UNSUPPORTED for a cached texture.
  */
 SXR_API

@@ -34,6 +34,7 @@
 #include "spectral_exr/stream.hpp"
 #include "spectral_exr/texture.hpp"
 #include "spectral_exr/types.hpp"
+#include "spectral_exr/uplift.hpp"
 #include "spectral_exr/views.hpp"
 #include "spectral_exr/writer.hpp"
 

@@ -4,6 +4,7 @@
 
 #include "cache.hpp"
 #include "polarization.hpp"
+#include "uplift.hpp"
 
 namespace sxr {
 
@@ -63,6 +64,7 @@ struct TextureOptions {
     bool make_levels = false;               ///< Makes mip levels in memory if the source has none.
     bool file_wrap = false;                 ///< Lets the attribute wrapmodes override wrap_u and wrap_v.
     std::size_t max_anisotropy = 32;        ///< From 1, which is trilinear filtering, to 32.
+    std::optional<UpliftOptions> rgb = {};  ///< Makes an RGB texture of a source that has no spectra.
 };
 
 /// It never changes, so threads share it. Unless it is cached, a look-up takes no lock and allocates nothing.
@@ -90,6 +92,17 @@ public:
             return fetch_into(texture, fetch, header.get(), {}, options);
         };
         return detail::Buffers::pass<Texture>(buffers, call, [&] { return std::move(texture); });
+    }
+    /// An RGB texture from `pixels[height][width][channel]`: gray or RGB, and then perhaps alpha. Their length gives the
+    /// number of channels. Integers follow the sRGB curve by default.
+    static Result<Texture> from_rgb(Span<const std::uint8_t> pixels, Size size, const TextureOptions &options = {}) {
+        return from_pixels(pixels, SXR_UINT8, size, options);
+    }
+    static Result<Texture> from_rgb(Span<const std::uint16_t> pixels, Size size, const TextureOptions &options = {}) {
+        return from_pixels(pixels, SXR_UINT16, size, options);
+    }
+    static Result<Texture> from_rgb(Span<const float> pixels, Size size, const TextureOptions &options = {}) {
+        return from_pixels(pixels, SXR_FLOAT, size, options);
     }
     /// A texture whose tiles are read into `cache` when they are first touched.
     static Result<Texture> open(const Cache &cache, Path path, const TextureOptions &options = {}) {
@@ -308,6 +321,18 @@ private:
         return detail::result(look(reinterpret_cast<const float *>(points.data()), each));
     }
 
+    template <class T>
+    static Result<Texture> from_pixels(Span<const T> pixels, sxr_type type, Size size, const TextureOptions &options) {
+        const std::size_t channels = size.width && size.height ? pixels.size() / size.width / size.height : 0;
+        if (pixels.size() != channels * size.width * size.height) {
+            return detail::miscounted<Texture>("samples", pixels.size(), channels * size.width * size.height);
+        }
+        const auto fetch = [&](const T *data, const sxr_texture_options *c, sxr_texture **made) {
+            return sxr_texture_from_rgb(data, type, size.width, size.height, channels, c, made);
+        };
+        return make(fetch, pixels.data(), {}, options);
+    }
+
     template <class Make, class Source>
     static Result<Texture> make(Make fetch, Source source, const detail::Link &link, const TextureOptions &options) {
         Texture texture(nullptr);
@@ -324,6 +349,8 @@ private:
         c.flags = flag(options.nearest, SXR_TEXTURE_NEAREST) | flag(options.linear_bands, SXR_TEXTURE_LINEAR_BANDS) |
                   flag(options.extend_bands, SXR_TEXTURE_EXTEND_BANDS) | flag(options.bottom_up, SXR_TEXTURE_BOTTOM_UP) |
                   flag(options.make_levels, SXR_TEXTURE_MAKE_LEVELS) | flag(options.file_wrap, SXR_TEXTURE_FILE_WRAP);
+        const sxr_uplift_options rgb = options.rgb ? detail::to_c(*options.rgb) : sxr_uplift_options();
+        c.rgb = options.rgb ? &rgb : nullptr;
         std::vector<const char *> channels;
         for (const std::string &name : options.channels) channels.push_back(name.c_str());
         c.channels = channels.data();

@@ -8,7 +8,6 @@ mod integral;
 mod label;
 mod space;
 mod tables;
-#[cfg(feature = "rasters")]
 pub(crate) mod uplift;
 mod weights;
 

@@ -74,6 +74,17 @@ impl Chromaticities {
         Some(adapted.after(&XYZ_TO_SRGB.inverse()))
             .filter(|map| map.0.as_flattened().iter().all(|entry| entry.is_finite()))
     }
+
+    /// The map from this space to another, with a Bradford transform between their whites.
+    pub(crate) fn conversion_to(&self, other: &Self) -> Option<Matrix> {
+        Some(other.conversion_from_srgb()?.after(&self.conversion_from_srgb()?.inverse()))
+    }
+
+    /// The map from this space to X, Y and Z under D65, each divided by that of white.
+    pub(super) fn conversion_to_relative_xyz(&self) -> Option<Matrix> {
+        let to_xyz = self.conversion_from_srgb()?.after(&XYZ_TO_SRGB).inverse();
+        Some(Matrix::diagonal(to_xyz.apply([1.0; 3]).map(f64::recip)).after(&to_xyz))
+    }
 }
 
 /// The XYZ of the color with a chromaticity and Y = 1.
@@ -90,6 +101,10 @@ impl Matrix {
         Self::from_fn(|row, column| if row == column { entries[row] } else { 0.0 })
     }
 
+    pub(crate) fn rows(&self) -> [[f64; 3]; 3] {
+        self.0
+    }
+
     pub(crate) fn apply(&self, color: [f64; 3]) -> [f64; 3] {
         self.0.map(|row| row[0] * color[0] + row[1] * color[1] + row[2] * color[2])
     }
@@ -99,7 +114,7 @@ impl Matrix {
         Self::from_fn(|row, column| (0..3).map(|inner| self.0[row][inner] * first.0[inner][column]).sum())
     }
 
-    pub(super) fn inverse(&self) -> Self {
+    fn inverse(&self) -> Self {
         let at = |row: usize, column: usize| self.0[row % 3][column % 3];
         let cofactor = |r, c| at(r + 1, c + 1) * at(r + 2, c + 2) - at(r + 1, c + 2) * at(r + 2, c + 1);
         let determinant: f64 = (0..3).map(|column| at(0, column) * cofactor(0, column)).sum();

@@ -19,7 +19,6 @@ mod raster;
 mod stack;
 pub(crate) mod text;
 mod unit;
-#[cfg(feature = "cli")]
 mod uplift;
 mod values;
 
@@ -34,7 +33,6 @@ pub use options::ImportOptions;
 pub use stack::{Curves, SplitOptions, merge, split};
 pub use text::Decimal;
 pub use unit::Unit;
-#[cfg(feature = "cli")]
 pub(crate) use uplift::RgbFile;
 
 use crate::base::{About, Entry, Report, Result};

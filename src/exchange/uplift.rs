@@ -46,7 +46,8 @@ impl RgbFile {
         let (pixels, header, channels, transfer) = match Format::of(path).about(&name)? {
             Some(Format::Exr) => {
                 let reader = Reader::open(path, &ReadOptions { allow_plain: true, ..read.clone() })?;
-                let channels = RgbChannels::find(reader.headers(), part, layer, options).about(&name)?;
+                let channels =
+                    RgbChannels::find(&Vec::from_iter(reader.headers()), part, layer, options).about(&name)?;
                 reader.check_plausible(channels.part)?;
                 if let (count @ 2.., None) = (reader.headers().len(), part) {
                     context.report.warn("", format!("{name}: only part {} of {count} is taken", channels.part));

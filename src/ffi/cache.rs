@@ -124,7 +124,7 @@ pub unsafe extern "C" fn sxr_texture_open(
         create(texture, "texture", || {
             let (cache, request) = (handle(cache, "cache")?, TextureRequest::new(options)?);
             let reader = cache.open(&arguments::path(path, "path")?, &request.reading)?;
-            let region = request.region(|layer| reader.find_part(layer))?;
+            let region = request.region_in(&reader)?;
             Texture::cached(cache, reader, &region, &request.texture, &request.reading.context())
         })
     })

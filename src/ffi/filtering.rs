@@ -215,6 +215,7 @@ pub unsafe extern "C" fn sxr_texture_level_count(texture: *const sxr_texture) ->
 /// Lends a component of one level, or with SXR_CHANNELS its plain channels, to upload to a GPU. `texels` is
 /// `[height][width][slot_count]` in the type of sxr_texture_storage, with the image's top row first. Level 0 is the
 /// full resolution. `width` may be NULL, `height` may be NULL, and `slot_count` may be NULL.
+/// The three slots of an RGB texture are linear R, G and B, in the space of its source.
 /// Errors: SXR_ERROR_NOT_FOUND, and _UNSUPPORTED for a cached texture.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_texels(

@@ -41,7 +41,11 @@ mod files;
 
 mod color;
 
+mod uplift;
+
 mod texture;
+
+mod rgb_texture;
 
 mod fluorescence;
 

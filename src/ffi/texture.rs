@@ -11,9 +11,10 @@ use super::image::sxr_image;
 use super::options::{self, read_options, sxr_read_options, sxr_region};
 use super::reader::sxr_reader;
 use super::status::{guard, quick_guard, sxr_status, value};
-use crate::base::{Result, error};
+use super::uplift::{sxr_uplift_options, uplift_options};
+use crate::base::{About, Result, error};
 use crate::io::{ReadOptions, Reader, Region};
-use crate::layout::Component;
+use crate::layout::{Component, Header};
 use crate::shade::texture::{Points, Texture, TextureOptions, Wrap};
 use std::ffi::c_char;
 use std::ptr::null;
@@ -90,6 +91,10 @@ pub struct sxr_texture_options {
     /// For sxr_texture_filter: how many times longer than wide a footprint may be before it is blurred across.
     /// From 1, which is trilinear filtering, to 32, which is the default.
     pub max_anisotropy: usize,
+    /// Makes an RGB texture of a source that has no spectra. It holds the layer's R, G and B, or a gray Y, and filters
+    /// those. A look-up gives the smooth spectrum of the filtered color, at any wavelength; its slots are the bands in
+    /// these options. The first such texture fills a table, in a fraction of a second. Default: RGB is an error.
+    pub rgb: *const sxr_uplift_options,
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
@@ -109,6 +114,7 @@ impl TextureRequest {
         let given = growable(options)?;
         let known = SXR_TEXTURE_NEAREST | SXR_TEXTURE_LINEAR_BANDS | SXR_TEXTURE_EXTEND_BANDS | SXR_TEXTURE_BOTTOM_UP;
         let has = flags(given.flags, known | SXR_TEXTURE_MAKE_LEVELS | SXR_TEXTURE_FILE_WRAP)?;
+        let reading = read_options(given.read)?;
         Ok(Self {
             region: (!given.region.is_null()).then(|| options::region(given.region)).transpose()?,
             texture: TextureOptions {
@@ -125,17 +131,22 @@ impl TextureRequest {
                 bottom_up: has(SXR_TEXTURE_BOTTOM_UP),
                 linear: has(SXR_TEXTURE_LINEAR_BANDS),
                 extend: has(SXR_TEXTURE_EXTEND_BANDS),
+                rgb: (!given.rgb.is_null()).then(|| uplift_options(given.rgb)).transpose()?,
             },
-            reading: read_options(given.read)?,
+            reading: ReadOptions { allow_plain: reading.allow_plain || !given.rgb.is_null(), ..reading },
         })
     }
 
-    pub(super) fn region(&self, find_part: impl FnOnce(Option<&str>) -> Result<usize>) -> Result<Region> {
-        self.region.map_or_else(|| Ok(Region::whole(find_part(self.texture.layer.as_deref())?, [0, 0])), Ok)
+    pub(super) fn region(&self, headers: &[&Header]) -> Result<Region> {
+        self.region.map_or_else(|| Ok(Region::whole(self.texture.find_part(headers)?, [0, 0])), Ok)
+    }
+
+    pub(super) fn region_in(&self, reader: &Reader) -> Result<Region> {
+        self.region(&Vec::from_iter(reader.headers())).about(reader.name())
     }
 
     fn read(&self, reader: &Reader) -> Result<Texture> {
-        Texture::read(reader, &self.region(|layer| reader.find_part(layer))?, &self.texture, &self.reading.context())
+        Texture::read(reader, &self.region_in(reader)?, &self.texture, &self.reading.context())
     }
 }
 
@@ -175,12 +186,7 @@ pub unsafe extern "C" fn sxr_texture_new(
     guard(|| {
         create(texture, "texture", || {
             let (image, request) = (handle(image, "image")?, TextureRequest::new(options)?);
-            Texture::copy(
-                image,
-                &request.region(|layer| image.find_part(layer))?,
-                &request.texture,
-                &request.reading.context(),
-            )
+            Texture::copy(image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
         })
     })
 }
@@ -199,7 +205,7 @@ pub unsafe extern "C" fn sxr_texture_from_buffers(
         create(texture, "texture", || {
             let (header, request) = (handle(header, "header")?, TextureRequest::new(options)?);
             let (buffers, region) =
-                (buffer::buffers(buffers, buffer_count, header, false)?, request.region(|_| Ok(0))?);
+                (buffer::buffers(buffers, buffer_count, header, false)?, request.region(&[header])?);
             Texture::from_buffers(header, &buffers, &region, &request.texture, &request.reading.context())
         })
     })

@@ -79,6 +79,17 @@ impl Four {
         Self([value; 4])
     }
 
+    /// The square root of each float.
+    #[inline(always)]
+    pub(crate) fn sqrt(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if cfg!(target_feature = "sse2") {
+            // SAFETY: the code is compiled for SSE2.
+            return Self(cast(unsafe { std::arch::x86_64::_mm_sqrt_ps(cast(self.0)) }));
+        }
+        Self(self.0.map(f32::sqrt))
+    }
+
     /// Each float without its fraction. They must lie between -2^31 and 2^31.
     #[inline(always)]
     pub(crate) fn to_integers(self) -> [i32; 4] {

@@ -1,5 +1,6 @@
 //! Images as input to shading.
 
 pub(crate) mod cache;
+pub(crate) mod rgb;
 mod texels;
 pub(crate) mod texture;

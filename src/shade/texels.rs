@@ -1,5 +1,6 @@
 //! Texels as textures and the cache hold them: one block of halves or of floats for a level or a tile.
 
+use super::rgb::RgbEncoding;
 use crate::base::{Context, Limits, Result, bail};
 use crate::image::{BlockSlots, LayerBlock, LayerReader, PLAIN};
 use crate::io::{ReadScratch, Slot};
@@ -7,6 +8,7 @@ use crate::meta::Rect;
 use crate::pixels::blend::Blend;
 use crate::pixels::convert::{Loss, narrow_to_halves, widen_halves};
 use half::f16;
+use std::sync::Arc;
 
 /// A level of a resident texture, or a tile of a cached one.
 #[derive(Debug, PartialEq)]
@@ -79,11 +81,13 @@ impl Texels {
 }
 
 /// What each texel of a texture holds, and in which type.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct TexelFormat {
     /// A plain slot that is [`Slot::Unused`] is an alpha channel that the file lacks, and holds 1.
     pub slots: BlockSlots,
     pub is_half: bool,
+    /// Set if S0 or T holds colors, which this prepares once they are read.
+    pub rgb: Option<Arc<RgbEncoding>>,
 }
 
 impl TexelFormat {

@@ -18,7 +18,9 @@ BY_TYPE = {
 BY_NAME = dict.fromkeys(["index", "part", "band", "axis", "level_x", "level_y", "start", "stream_flags"], "0") | {
     "buffer_count": "1",
     "header_count": "1",
+    "input": '"gray.exr"',
     "layer": '""',
+    "output": '"out.exr"',
     "level": "0",
     "name": '"A"',
     "path": '"in.exr"',

@@ -41,7 +41,7 @@ impl RgbChannels {
     /// Finds the image with the prefix `layer` in the `only` part of a file, or in any. Without a `layer` it is
     /// the one that has no prefix, or else the first.
     pub(crate) fn find(
-        headers: &[Header],
+        headers: &[&Header],
         only: Option<usize>,
         layer: Option<&str>,
         options: &UpliftOptions,
@@ -49,7 +49,7 @@ impl RgbChannels {
         if let Some(part) = only.filter(|&part| part >= headers.len()) {
             bail!(NotFound, "there is no part {part}; the file has {}", headers.len());
         }
-        let parts = || headers.iter().enumerate().filter(|(part, _)| only.is_none_or(|only| only == *part));
+        let parts = || headers.iter().copied().enumerate().filter(|(part, _)| only.is_none_or(|only| only == *part));
         let first = parts().find_map(|(_, header)| Self::layers(header).next()).filter(|_| layer.is_none());
         let locate = |layer| parts().find_map(|(part, header)| Some((part, layer, color_of(header, layer)?)));
         let (part, layer, color) = locate(layer.unwrap_or("")).or_else(|| locate(first?)).ok_or_else(|| {
@@ -57,7 +57,7 @@ impl RgbChannels {
             let prefix = layer.map_or(String::new(), |layer| format!(" with the prefix {layer:?}"));
             error!(NotFound, "there are no channels R, G and B{prefix}, nor a gray Y; the channels are {all}")
         })?;
-        let (header, alpha) = (&headers[part], channel(&headers[part], layer, "A"));
+        let (header, alpha) = (headers[part], channel(headers[part], layer, "A"));
         if header.layer(Some(layer)).is_ok() {
             bail!(Argument, "the image has spectra already, and its R, G and B are only their preview");
         }
@@ -66,7 +66,7 @@ impl RgbChannels {
                 bail!(Unsupported, "the channel {} is subsampled or holds integers", channel.name);
             }
         }
-        let space = options.space_or(|| ColorLabel::common_space(&ColorLabel::of_part(header, &headers[0])))?;
+        let space = options.space_or(|| ColorLabel::common_space(&ColorLabel::of_part(header, headers[0])))?;
         Ok(Self { part, color, alpha, space })
     }
 }

@@ -5,20 +5,21 @@
 
 mod bands;
 mod channels;
+mod daylight;
 mod faults;
 mod sigmoid;
 mod solver;
 
-use super::space::Matrix;
 use super::{Chromaticities, ColorSpace};
-use crate::base::{Result, bail, error};
+use crate::base::{Error, Result, bail, error};
 use crate::layout::{Bands, Kind};
 
-pub(crate) use bands::BandUplift;
+pub(crate) use bands::{BandUplift, spectrum_of};
 pub(crate) use channels::RgbChannels;
+pub(crate) use daylight::Daylight;
 pub(crate) use faults::ColorFaults;
-use sigmoid::Sigmoid;
-use solver::Solver;
+pub(crate) use sigmoid::Sigmoid;
+pub(crate) use solver::Solver;
 
 /// What a color stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,7 +80,7 @@ impl UpliftOptions {
     pub(crate) fn space_or(&self, labeled: impl FnOnce() -> Result<Chromaticities>) -> Result<Chromaticities> {
         Ok(match self.space {
             None => labeled().map_err(|cause| {
-                crate::base::Error::new(cause.kind(), format!("{cause}; name the color space to override the file"))
+                Error::new(cause.kind(), format!("{cause}; name the color space to override the file"))
             })?,
             Some(ColorSpace::Srgb) => Chromaticities::SRGB,
             Some(ColorSpace::Rec2020) => Chromaticities::REC2020,
@@ -102,17 +103,24 @@ impl UpliftOptions {
     }
 }
 
-/// The map from `space` to linear sRGB.
-fn to_srgb(space: &Chromaticities) -> Result<Matrix> {
-    let from_srgb = space.conversion_from_srgb();
-    Ok(from_srgb.ok_or_else(|| error!(Corrupt, "the color space does not have three primaries and a white"))?.inverse())
+/// The rows of a linear map between colors.
+#[derive(Clone, Copy)]
+pub(crate) struct Conversion([[f32; 3]; 3]);
+
+impl Conversion {
+    pub(crate) fn new(from: &Chromaticities, to: &Chromaticities) -> Result<Self> {
+        Ok(Self(from.conversion_to(to).ok_or_else(no_space)?.rows().map(|row| row.map(|entry| entry as f32))))
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, color: [f32; 3]) -> [f32; 3] {
+        let row = |row: [f32; 3]| row[0] * color[0] + row[1] * color[1] + row[2] * color[2];
+        [row(self.0[0]), row(self.0[1]), row(self.0[2])]
+    }
 }
 
-/// A color of linear sRGB, which may lie outside its gamut, as the solver wants it.
-fn relative_xyz(srgb: [f64; 3]) -> [f64; 3] {
-    let to_xyz = ColorSpace::Srgb.matrix().inverse();
-    let (color, white) = (to_xyz.apply(srgb), to_xyz.apply([1.0; 3]));
-    [0, 1, 2].map(|axis| color[axis] / white[axis])
+fn no_space() -> Error {
+    error!(Corrupt, "the color space does not have three primaries and a white")
 }
 
 /// A reflectance that is darker than this is a scaled copy of one that is this bright, so it keeps its hue exactly.
@@ -123,7 +131,7 @@ pub(crate) const DARKEST: f32 = 0.01;
 #[inline(always)]
 pub(crate) fn scale_of(usage: Usage, largest: f32, srgb: impl FnOnce() -> [f32; 3]) -> f32 {
     if usage == Usage::Reflectance {
-        return (largest / DARKEST).min(1.0);
+        return if largest < DARKEST { largest / DARKEST } else { 1.0 };
     }
     // Within sRGB the sigmoid is half as bright as it could be, which makes it smooth. A color beyond sRGB needs a
     // narrower peak, which only a darker sigmoid has.

@@ -1,6 +1,10 @@
 //! Finds the sigmoid spectrum whose color is nearest to a given one, in CIELAB, by the Levenberg-Marquardt method.
 
+use super::no_space;
 use super::sigmoid::{Sigmoid, position};
+use crate::base::Result;
+use crate::color::Chromaticities;
+use crate::color::space::Matrix;
 use crate::pixels::tuned;
 
 const LANES: usize = 8;
@@ -33,18 +37,21 @@ struct Group {
     weights: [Lanes; 3],
 }
 
-/// Fits spectra to colors. A color here is X, Y and Z, each divided by that of the spectrum that is 1 everywhere.
-#[derive(Debug)]
-pub(crate) struct Solver(Vec<Group>);
+/// Fits spectra to the colors of one space.
+pub(crate) struct Solver {
+    /// The weights and the colors that the search compares are X, Y and Z, each divided by that of white.
+    to_relative_xyz: Matrix,
+    groups: Vec<Group>,
+}
 
 /// The quadratic of a spectrum with w = 1, from the constant up.
-pub(crate) type Coefficients = [f64; 3];
+type Coefficients = [f64; 3];
 
 /// The best spectrum for a color.
 pub(crate) struct Fit {
-    pub coefficients: Coefficients,
+    coefficients: Coefficients,
     /// How far its color is from the wanted one, in CIELAB.
-    pub distance: f64,
+    distance: f64,
 }
 
 impl Fit {
@@ -95,7 +102,7 @@ fn lab([x, y, z]: [f64; 3]) -> [f64; 3] {
 
 impl Solver {
     /// A solver for spectra on `bands`. Scaling all weights of X, of Y or of Z makes no difference to it.
-    pub(super) fn new(bands: &[WeightedGate]) -> Self {
+    pub(super) fn new(bands: &[WeightedGate], space: &Chromaticities) -> Result<Self> {
         let white = WeightedGate::white(bands);
         let seen: Vec<_> = bands.iter().filter(|band| band.weights != [0.0; 3]).collect();
         let mut groups = vec![Group::default(); seen.len().div_ceil(LANES)];
@@ -104,14 +111,14 @@ impl Solver {
             [group.from[lane], group.to[lane]] = gate.map(|nm| position(nm as f32));
             (0..3).for_each(|axis| group.weights[axis][lane] = (weights[axis] / white[axis]) as f32);
         }
-        Self(groups)
+        Ok(Self { to_relative_xyz: space.conversion_to_relative_xyz().ok_or_else(no_space)?, groups })
     }
 
     /// For each of X, Y and Z: its value, and its slope along each coefficient.
     #[inline(always)]
     fn color_and_slopes(&self, [constant, linear, square]: [f32; 3]) -> [[f64; 4]; 3] {
         let mut sums = [[[0.0; LANES]; 4]; 3];
-        for group in &self.0 {
+        for group in &self.groups {
             let mut terms = [[0.0; LANES]; 4];
             for (lane, (&from, &to)) in group.from.iter().zip(&group.to).enumerate() {
                 // This is `Sigmoid::mean`, and its derivative along p at each edge of the gate.
@@ -146,8 +153,11 @@ impl Solver {
         Trial { coefficients, residual, slopes, squared_distance: dot(residual, residual) }
     }
 
-    /// The spectrum nearest to `color`. The search begins at `start`, or else at a gray.
-    pub(crate) fn fit(&self, color: [f64; 3], start: Option<Coefficients>) -> Fit {
+    /// The spectrum nearest to a linear `color`. The search begins at that of a `neighbor`, or else at a gray.
+    pub(crate) fn fit(&self, color: [f32; 3], neighbor: Option<&Fit>) -> Fit {
+        let color = self.to_relative_xyz.apply(color.map(f64::from));
+        // A spectrum at the edge of the gamut is all steps, from which the search finds no way back.
+        let start = neighbor.filter(|fit| fit.distance < 5.0 * TOLERANCE).map(|fit| fit.coefficients);
         let target = color.map(|value| compress(value).0);
         let gray = || {
             let value = ((color[0] + color[1] + color[2]) / 3.0).clamp(0.002, 0.95);

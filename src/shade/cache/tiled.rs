@@ -6,6 +6,7 @@ use super::links::{Links, Visit};
 use crate::base::{Context, Result, bail};
 use crate::image::LayerReader;
 use crate::io::Reader;
+use crate::layout::Layer;
 use crate::meta::Rect;
 use crate::shade::texels::{TexelFormat, Texels};
 use std::num::NonZero;
@@ -38,8 +39,7 @@ pub(in crate::shade) struct CachedLevels {
     number: u64,
     reader: Reader,
     part: usize,
-    /// The index of the layer in that part.
-    layer: usize,
+    layer: Layer,
     format: TexelFormat,
     clamp: bool,
 }
@@ -50,7 +50,7 @@ impl CachedLevels {
     pub(in crate::shade) fn new(
         cache: &Arc<Cache>,
         reader: Reader,
-        (part, layer): (usize, usize),
+        (part, layer): (usize, Layer),
         levels: &[[usize; 2]],
         format: TexelFormat,
         clamp: bool,
@@ -104,12 +104,15 @@ impl CachedLevels {
     /// The tile that is `chunk` of the file, whether it is linked or not. It lasts even if it is evicted.
     pub(in crate::shade) fn fetch(&self, chunk: usize) -> Result<Arc<Texels>> {
         let (grid, header) = (self.reader.grid(self.part), self.reader.header(self.part)?);
-        let (rect, layer) = (grid.rect(chunk), &header.layers()[self.layer]);
+        let (rect, layer) = (grid.rect(chunk), &self.layer);
         let source = LayerReader { reader: &self.reader, part: self.part, header, layer, level: grid.level_of(chunk) };
         let (id, bytes) = (TileId { texture: self.number, chunk }, self.format.bytes(rect.area()) + TILE_OVERHEAD);
         self.cache.fetch(id, bytes, &self.links, &|scratch| {
             // A miss runs on one of the host's threads, while the others go on shading.
-            self.format.read(&source, rect, &Context { threads: 1, clamp: self.clamp, ..Context::default() }, scratch)
+            let context = Context { threads: 1, clamp: self.clamp, ..Context::default() };
+            let mut texels = self.format.read(&source, rect, &context, scratch)?;
+            self.format.rgb.iter().try_for_each(|rgb| rgb.prepare(&mut texels, None))?;
+            Ok(texels)
         })
     }
 }

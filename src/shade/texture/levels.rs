@@ -61,7 +61,11 @@ impl Texture {
         let Levels::Resident(levels) = &self.store.levels else {
             bail!(Unsupported, "a cached texture has no level in memory to lend; load the file instead");
         };
-        Ok(LevelTexels { bytes: levels[level].bytes(array), size, slot_count })
+        Ok(LevelTexels {
+            bytes: levels[level].bytes(array),
+            size,
+            slot_count: self.rgb_in(array).map_or(slot_count, |_| 3),
+        })
     }
 
     /// Fills `row` with row `y` of one array of a level, as `[x][slot]`. The top row is 0.
@@ -85,8 +89,18 @@ impl Texture {
     }
 
     /// The mean of each slot of `component`, or with `None` of each plain channel, over the smallest level.
+    /// For RGB it is the spectrum of the mean color.
     pub(crate) fn mean(&self, component: Option<Component>, means: &mut [f32]) -> Result<()> {
         let (array, level) = (self.checked_array(component, means.len())?, self.level_count() - 1);
+        let Some(rgb) = self.rgb_in(array) else { return self.stored_mean(array, level, means) };
+        let mut color = [0.0; 3];
+        self.stored_mean(array, level, &mut color)?;
+        let spectrum = rgb.spectrum(color);
+        means.iter_mut().enumerate().for_each(|(band, mean)| *mean = rgb.band(&spectrum, band));
+        Ok(())
+    }
+
+    fn stored_mean(&self, array: usize, level: usize, means: &mut [f32]) -> Result<()> {
         let size = self.level_size(level)?;
         let resizer = Resizer::new(size, &[[1, 1]], self.projection, Filter::Mean, false)?;
         let (mut row, mut sums) = (alloc::zeroed(size[0] * means.len())?, RowSums::default());

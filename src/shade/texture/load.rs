@@ -2,9 +2,11 @@
 
 use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
+use super::rgb::Content;
 use super::{Axis, Filter, Levels, MAX_ANISOTROPY, Matrix, Store, Texture, TextureOptions, Wrap};
 use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
-use crate::image::{BlockSlots, Frame, Image, LayerReader, PLAIN, check_full_resolution};
+use crate::color::uplift::ColorFaults;
+use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
 use crate::io::resize::Projection;
 use crate::io::{Buffer, Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Slot, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header, Layer};
@@ -16,8 +18,8 @@ use std::sync::{Arc, Mutex};
 
 /// What a texture will be, worked out and checked before any texel is read.
 struct Plan<'a> {
-    header: &'a Header,
-    layer: &'a Layer,
+    header: Header,
+    layer: Layer,
     options: &'a TextureOptions,
     format: TexelFormat,
     wrap: [Wrap; 2],
@@ -59,8 +61,10 @@ fn stated_wrap(header: &Header, usual: [Wrap; 2]) -> Result<[Wrap; 2]> {
 }
 
 impl<'a> Plan<'a> {
-    fn new(header: &'a Header, region: &Region, options: &'a TextureOptions) -> Result<Self> {
-        let (rect, layer) = (region.rect(&header.part)?, header.layer(options.layer.as_deref())?);
+    /// `headers` are those of all parts of the source, among which is that of `region`.
+    fn new(headers: &[&Header], region: &Region, options: &'a TextureOptions, context: &Context) -> Result<Self> {
+        let Content { header, layer, mut slots, rgb } = Content::new(headers, region.part, options, context)?;
+        let rect = region.rect(&header.part)?;
         if rect.width.max(rect.height) > MAX_SIDE {
             bail!(
                 Unsupported,
@@ -72,18 +76,17 @@ impl<'a> Plan<'a> {
         if let Some(asked) = options.max_anisotropy.filter(|asked| !(1..=MAX_ANISOTROPY).contains(asked)) {
             bail!(Argument, "the greatest anisotropy is from 1 to {MAX_ANISOTROPY}, not {asked}");
         }
-        check_full_resolution(header, layer)?;
-        let mut slots = BlockSlots::of(layer, &Component::ALL);
-        slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(header, name)).collect::<Result<_>>()?;
+        check_full_resolution(&header, &layer)?;
+        slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(&header, name)).collect::<Result<_>>()?;
         let is_wider = |slot: &Slot| matches!(*slot, Slot::Channel(index) if header.channels()[index].sample_type != SampleType::Half);
         let is_half = match options.storage {
             None => !slots.0.iter().flatten().any(is_wider),
             Some(SampleType::Uint) => bail!(Argument, "a texture is stored as half or float, not uint"),
             Some(storage) => storage == SampleType::Half,
         };
-        let wrap = if options.file_wrap { stated_wrap(header, options.wrap)? } else { options.wrap };
+        let wrap = if options.file_wrap { stated_wrap(&header, options.wrap)? } else { options.wrap };
         let is_whole = region.level == [0, 0] && [rect.width, rect.height] == header.part.level_size([0, 0]);
-        Ok(Self { header, layer, options, format: TexelFormat { slots, is_half }, wrap, rect, is_whole })
+        Ok(Self { header, layer, options, format: TexelFormat { slots, is_half, rgb }, wrap, rect, is_whole })
     }
 
     /// The levels of the part that the texture takes, after its full resolution. Of rip levels, those are the ones that
@@ -104,24 +107,40 @@ impl<'a> Plan<'a> {
     }
 
     /// The texture of `levels`, whose sizes are `sizes`.
-    fn finish(&self, levels: Levels, sizes: &[[usize; 2]]) -> Result<Texture> {
+    fn finish(self, levels: Levels, sizes: &[[usize; 2]]) -> Result<Texture> {
         let TextureOptions { nearest, bottom_up, linear, extend, max_anisotropy, .. } = *self.options;
         let lattices = sizes.iter().map(|&size| Lattice::new(size, self.wrap, nearest, bottom_up)).collect();
-        let axis = |index: usize| self.layer.bands(Component::ALL[index]).map(|bands| Axis::new(bands, linear, extend));
+        let axis = |index: usize| {
+            self.layer
+                .bands(Component::ALL[index])
+                .filter(|_| self.format.rgb.is_none())
+                .map(|bands| Axis::new(bands, linear, extend))
+        };
         Ok(Texture {
-            header: self.header.clone(),
-            layer: self.layer.clone(),
             channel_count: self.options.channels.len(),
             projection: self.projection(),
             filter: Filter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
             store: Store { levels, is_half: self.format.is_half, blender: Blender::detect() },
             axes: std::array::from_fn(axis),
             matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
+            rgb: self.format.rgb,
+            header: self.header,
+            layer: self.layer,
         })
     }
 
+    /// Prepares the colors of an RGB texture's `levels`, and reports the bad ones of the first as those of `name`.
+    fn prepare_colors(&self, levels: &mut [Texels], name: &str, context: &Context) -> Result<()> {
+        let (Some(rgb), mut faults) = (&self.format.rgb, ColorFaults::default()) else { return Ok(()) };
+        for (level, texels) in levels.iter_mut().enumerate() {
+            rgb.prepare(texels, (level == 0).then_some(&mut faults))?;
+        }
+        faults.report(name, &context.report);
+        Ok(())
+    }
+
     /// The resident texture of `levels`, or if `makes_levels` of the one among them and the levels made from it.
-    fn finish_resident(&self, mut levels: Vec<Texels>, makes_levels: bool, limits: &Limits) -> Result<Texture> {
+    fn finish_resident(self, mut levels: Vec<Texels>, makes_levels: bool, limits: &Limits) -> Result<Texture> {
         if makes_levels && let Some(full) = levels.pop() {
             levels = with_mip_levels(full, &self.format, self.projection(), limits)?;
         }
@@ -129,24 +148,28 @@ impl<'a> Plan<'a> {
         self.finish(Levels::Resident(levels), &sizes)
     }
 
-    /// The texels of the plan's rectangle of `frame`, whose layer has the index `layer`.
-    fn copy(&self, frame: &Frame, layer: usize, context: &Context) -> Result<Texels> {
-        let (rect, plain, mut clamped) = (self.rect, &self.format.slots.0[PLAIN], 0);
+    /// The texels of the plan's rectangle of `frame`.
+    fn copy(&self, frame: &Frame, context: &Context) -> Result<Texels> {
+        let (rect, mut clamped) = (self.rect, 0);
         let mut texels = self.format.zeros([rect.width, rect.height], &context.limits)?;
-        let mut plain_row = alloc::zeroed(rect.width * plain.len())?;
-        for y in 0..rect.height {
-            let first = (rect.y + y) * frame.width() + rect.x;
-            for (nth, slot) in plain.iter().enumerate() {
-                let samples = plain_row[nth..].iter_mut().step_by(plain.len());
-                samples.zip(first..).for_each(|(sample, pixel)| *sample = plain_sample(frame, *slot, pixel));
-            }
-            for (array, slots) in self.format.slots.0.iter().map(Vec::len).enumerate().filter(|array| array.1 > 0) {
-                let row = match array {
-                    PLAIN => &plain_row[..],
-                    _ => &frame.block(layer).array(array)[first * slots..][..rect.width * slots],
+        for (array, slots) in self.format.slots.0.iter().enumerate().filter(|array| !array.1.is_empty()) {
+            // A frame has spectra in a block, and each plain channel, such as R, in a plane of its own.
+            let is_spectral = array != PLAIN && self.format.rgb.is_none();
+            let layer = is_spectral.then(|| frame.header().layer_index(Some(self.layer.name()))).transpose()?;
+            let (count, mut gathered) = (slots.len(), alloc::zeroed(rect.width * slots.len())?);
+            for y in 0..rect.height {
+                let first = (rect.y + y) * frame.width() + rect.x;
+                let row = if let Some(layer) = layer {
+                    &frame.block(layer).array(array)[first * count..][..rect.width * count]
+                } else {
+                    for (nth, slot) in slots.iter().enumerate() {
+                        let samples = gathered[nth..].iter_mut().step_by(count);
+                        samples.zip(first..).for_each(|(sample, pixel)| *sample = plain_sample(frame, *slot, pixel));
+                    }
+                    &gathered
                 };
                 let loss = texels.store(array, y * row.len(), row);
-                clamped += check_fit(loss, |sample| rect.x + sample / slots, rect.y + y, context)?;
+                clamped += check_fit(loss, |sample| rect.x + sample / count, rect.y + y, context)?;
             }
         }
         context.report.add_clamped(clamped);
@@ -164,8 +187,9 @@ fn plain_sample(frame: &Frame, slot: Slot, pixel: usize) -> f32 {
 impl Texture {
     /// Reads one layer over `region` into memory. If that is all of the full resolution, the file's levels come too.
     pub(crate) fn read(reader: &Reader, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
-        let plan = Plan::new(reader.header(region.part)?, region, options).about(reader.name())?;
-        let source = LayerReader::new(reader, region.part, plan.layer)?;
+        let header = reader.header(region.part)?;
+        let plan = Plan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
+        let source = LayerReader { reader, part: region.part, header, layer: &plan.layer, level: [0, 0] };
         let mut levels = vec![(region.level, plan.rect)];
         for level in plan.stored_levels() {
             levels.push((level, Region::whole(region.part, level).rect(&plan.header.part)?));
@@ -184,6 +208,7 @@ impl Texture {
             texels.push(plan.format.read(&source.at_level(level)?, rect, &context, &scratch)?);
             done += rect.area() as u64;
         }
+        plan.prepare_colors(&mut texels, reader.name(), context)?;
         plan.finish_resident(texels, options.make_levels && levels.len() == 1, reader.limits()).about(reader.name())
     }
 
@@ -195,8 +220,8 @@ impl Texture {
         options: &TextureOptions,
         context: &Context,
     ) -> Result<Self> {
-        let header = reader.header(region.part)?.clone();
-        let plan = Plan::new(&header, region, options).about(reader.name())?;
+        let header = reader.header(region.part)?;
+        let plan = Plan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
         if !plan.is_whole || options.make_levels {
             bail!(
                 Argument,
@@ -209,23 +234,28 @@ impl Texture {
             let advice = "it is filtered at full size, which is slow and can alias; `spectral-exr convert --levels mip` adds them";
             context.report.warn("", format!("{} has no mip levels, so {advice}", reader.name()));
         }
-        let (sizes, layer): (Vec<_>, _) = (
-            levels.iter().map(|&level| header.part.level_size(level)).collect(),
-            header.layer_index(options.layer.as_deref())?,
-        );
-        let cached =
-            CachedLevels::new(cache, reader, (region.part, layer), &levels, plan.format.clone(), context.clamp)?;
+        let sizes: Vec<_> = levels.iter().map(|&level| header.part.level_size(level)).collect();
+        let cached = CachedLevels::new(
+            cache,
+            reader,
+            (region.part, plan.layer.clone()),
+            &levels,
+            plan.format.clone(),
+            context.clamp,
+        )?;
         plan.finish(Levels::Cached(Box::new(cached)), &sizes)
     }
 
     /// Copies one layer over `region` of an image. Its smaller levels may be stale, so they are made anew.
     pub(crate) fn copy(image: &Image, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
         let frame = image.frame_of(region)?.0;
-        let plan = Plan::new(frame.header(), region, options)?;
+        let plan = Plan::new(&image.headers(), region, options, context)?;
         // The image is in memory already, and its copy is bounded by memory alone.
         let context = Context { limits: Limits { max_decoded_bytes: u64::MAX, ..context.limits }, ..context.clone() };
-        let texels = plan.copy(frame, plan.header.layer_index(options.layer.as_deref())?, &context)?;
-        plan.finish_resident(vec![texels], options.make_levels || !plan.stored_levels().is_empty(), &context.limits)
+        let mut levels = vec![plan.copy(frame, &context)?];
+        plan.prepare_colors(&mut levels, "the texture", &context)?;
+        let makes_levels = options.make_levels || !plan.stored_levels().is_empty();
+        plan.finish_resident(levels, makes_levels, &context.limits)
     }
 
     /// Copies one layer over `region` from `buffers`, which hold every channel of `header` as they would for a save.
@@ -251,7 +281,10 @@ impl Texture {
         writer.write(&Region::default(), buffers)?;
         writer.finish()?;
         let file = Origin::Stream(Arc::new(std::mem::take(&mut *panics::lock(&memory))));
-        let reader = Reader::open(file, &ReadOptions { limits: context.limits, ..ReadOptions::default() })?;
+        let reader = Reader::open(
+            file,
+            &ReadOptions { limits: context.limits, allow_plain: options.rgb.is_some(), ..ReadOptions::default() },
+        )?;
         let make_levels = options.make_levels || header.part.levels().len() > 1;
         Self::read(&reader, region, &TextureOptions { make_levels, ..options.clone() }, context)
     }

@@ -133,7 +133,7 @@ impl Texture {
         (wavelengths, count): (&[f32], usize),
         vectors: &mut [[f32; 4]],
     ) -> Result<()> {
-        self.axis(Component::S0)?;
+        self.array_of(Some(Component::S0))?;
         vectors.fill([0.0; 4]);
         for component in Component::STOKES.into_iter().filter(|&component| self.layer.has(component)) {
             let values = vectors.as_flattened_mut().get_mut(component as usize..).unwrap_or_default();
@@ -143,6 +143,9 @@ impl Texture {
     }
 
     fn fill(&self, component: Component, points: Points<'_>, spectra: Spectra<'_>) -> Result<()> {
+        if let Some(rgb) = self.rgb_in(component as usize) {
+            return self.fill_from_rgb(rgb, points, spectra);
+        }
         let (array, axis, filter) = (component as usize, self.axis(component)?, &self.filter);
         match (points, self.quick_texels()) {
             (Points::Bare(points), Some(texels)) if points.len() >= Self::MIN_BATCH => self.store.blender.run(
@@ -182,6 +185,9 @@ impl Texture {
 
     /// The filtered value of `component` at one wavelength.
     pub(super) fn value(&self, quads: &[Quad], component: Component, nm: f32) -> Result<f32> {
+        if let Some(rgb) = self.rgb_in(component as usize) {
+            return Ok(rgb.at(&self.rgb_spectrum(rgb, quads)?, [nm; 4])[0]);
+        }
         Ok(self.spectrum(quads, component as usize, self.axis(component)?, [nm; 4])?[0])
     }
 
@@ -193,6 +199,11 @@ impl Texture {
         slot_of: &dyn Fn(usize) -> usize,
         values: &mut [f32],
     ) -> Result<()> {
+        if let Some(rgb) = self.rgb_in(array) {
+            let spectrum = self.rgb_spectrum(rgb, quads)?;
+            values.iter_mut().enumerate().for_each(|(nth, value)| *value = rgb.band(&spectrum, slot_of(nth)));
+            return Ok(());
+        }
         for (first, values) in (0..).step_by(Self::SLOTS_AT_ONCE).zip(values.chunks_mut(Self::SLOTS_AT_ONCE)) {
             let (mut slots, mut sums) = ([[0; 4]; Self::SLOTS_AT_ONCE / 4], [[0.0; 4]; Self::SLOTS_AT_ONCE / 4]);
             for (nth, slot) in slots.as_flattened_mut()[..values.len()].iter_mut().enumerate() {

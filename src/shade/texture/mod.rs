@@ -1,7 +1,8 @@
 //! One layer of an image, laid out for shading.
 //!
 //! A look-up has three steps. The [`filter`] turns a point or a footprint into weighted texels, the [`store`] adds up
-//! the wanted slots of those texels, and an [`axis`] says which slots a wavelength needs.
+//! the wanted slots of those texels, and an [`axis`] says which slots a wavelength needs. In an [`rgb`] texture the
+//! slots are a color, and the last step makes a spectrum of it.
 //!
 //! A texture never changes, so threads share it freely. Unless it is cached, no look-up takes a lock or allocates.
 
@@ -14,16 +15,20 @@ mod load;
 mod look_up;
 mod matrix;
 mod quad;
+mod rgb;
 mod store;
 
+use super::rgb::RgbEncoding;
 use super::texels::Texels;
 use crate::base::{Error, error, list_some};
+use crate::color::uplift::UpliftOptions;
 use crate::io::resize::Projection;
 use crate::layout::{Component, Header, Layer};
 use crate::meta::SampleType;
 use axis::Axis;
 use filter::Filter;
 use matrix::Matrix;
+use std::sync::Arc;
 use store::{Levels, Store};
 
 pub(crate) use filter::{Footprint, MAX_ANISOTROPY};
@@ -56,6 +61,8 @@ pub(crate) struct TextureOptions {
     pub linear: bool,
     /// Holds the end bands' values beyond their gates, where the default is zero.
     pub extend: bool,
+    /// Takes the RGB of a layer that has no spectra.
+    pub rgb: Option<UpliftOptions>,
 }
 
 /// The spectra of one layer as functions of (u, v) and wavelength.
@@ -68,9 +75,10 @@ pub(crate) struct Texture {
     projection: Projection,
     filter: Filter,
     store: Store,
-    /// The bands of S0 to S3 and of T, for those that the layer has.
+    /// The bands of S0 to S3 and of T, for those that the layer has. An RGB texture stores no bands.
     axes: [Option<Axis>; 5],
     matrix: Option<Matrix>,
+    rgb: Option<Arc<RgbEncoding>>,
 }
 
 impl Texture {

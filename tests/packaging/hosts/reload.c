@@ -25,9 +25,13 @@ static struct {
     __typeof__(sxr_image_load) *image_load;
     __typeof__(sxr_image_samples) *image_samples;
     __typeof__(sxr_image_free) *image_free;
+    __typeof__(sxr_texture_from_rgb) *texture_from_rgb;
+    __typeof__(sxr_texture_free) *texture_free;
     __typeof__(sxr_last_error) *last_error;
 } api;
 static pthread_barrier_t barrier;
+/* RGB textures share a table, which is slow to fill, so only a few rounds make them. */
+static int makes_textures;
 
 /* The program exports this function, so the library's calls come here. It counts them and passes them on. */
 static int threads_started;
@@ -58,6 +62,11 @@ static void *work(void *argument) {
     REQUIRE(api.image_samples(image, 0, NULL, SXR_S0, &samples) == SXR_OK);
     REQUIRE(memcmp(samples, film, sizeof film) == 0);
     api.image_free(image);
+    if (makes_textures) {
+        sxr_texture *texture;
+        REQUIRE(api.texture_from_rgb(film, SXR_FLOAT, 1, 1, 3, NULL, &texture) == SXR_OK);
+        api.texture_free(texture);
+    }
     REQUIRE(strstr(api.last_error(), missing) != NULL);
 
     pthread_barrier_wait(&barrier); /* The library is unloaded between these two. */
@@ -76,7 +85,10 @@ int main(int argc, char **argv) {
         FIND(image_load);
         FIND(image_samples);
         FIND(image_free);
+        FIND(texture_from_rgb);
+        FIND(texture_free);
         FIND(last_error);
+        makes_textures = round < 2;
         for (int id = 0; id < THREADS; ++id) {
             ids[id] = id;
             REQUIRE(pthread_create(&threads[id], NULL, work, &ids[id]) == 0);
