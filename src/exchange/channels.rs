@@ -92,8 +92,8 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
         Some(patterns) if indices.is_empty() => bail!(NotFound, "no channel fits {patterns:?}; the channels are {all}"),
         None if old.channels().iter().all(|channel| is_conventional(channel.name())) && indices.is_empty() => bail!(
             NotSpectral,
-            "the channels {all} are colors, from which no spectrum can be recovered; render with a spectral film, \
-             or join images of single bands with `spectral-exr merge`"
+            "the channels {all} are colors, from which no spectrum can be recovered; `spectral-exr uplift` gives them \
+             plausible ones; or render with a spectral film, or join images of single bands with `spectral-exr merge`"
         ),
         None if indices.is_empty() => bail!(
             NotSpectral,

@@ -5,6 +5,7 @@ use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::{About, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
+use crate::color::uplift::RgbChannels;
 use crate::container::codec::{self, Codec};
 use crate::container::{Grid, Input, RawLayout, Tables, Wanted};
 use crate::layout::{Findings, Header};
@@ -77,10 +78,15 @@ impl Reader {
 
     pub(crate) fn check_spectral(&self) -> Result<()> {
         if self.headers.iter().all(|header| header.layers().is_empty()) {
+            let advice = match self.headers.iter().any(RgbChannels::are_in) {
+                true => "RGB becomes spectra with `spectral-exr uplift`, or with the `rgb` option of a texture",
+                false => {
+                    "If they are bands, say so with `spectral-exr import --kind KIND --channels GLOB --wavelengths A:STEP:B`"
+                }
+            };
             bail!(
                 NotSpectral,
-                "not a spectral image: no channel is named like S0.550nm or T.550nm; the channels are {}. \
-                 If they are bands, say so with `spectral-exr import --kind KIND --channels GLOB --wavelengths A:STEP:B`",
+                "not a spectral image: no channel is named like S0.550nm or T.550nm; the channels are {}. {advice}",
                 list_some(self.headers.iter().flat_map(Header::channels).map(|channel| channel.name()))
             );
         }

@@ -109,7 +109,7 @@ def test_a_file_is_read_by_its_label_and_a_spectral_one_stays_spectral(sxr, tmp_
             assert look_up(sxr, texture, [[0.5, 0.5]], [600]) == pytest.approx(value)
     with pytest.raises(Refusal, match="studio_log"):
         sxr.result("texture_load", write_exr(tmp_path / "log.exr", channels, colorInteropID="studio_log"), options)
-    with pytest.raises(Refusal, match="not a spectral image"):
+    with pytest.raises(Refusal, match="uplift"):
         sxr.result("texture_load", labeled, None)
 
 

@@ -223,3 +223,10 @@ def test_what_cannot_be_read_rightly_is_refused_and_nothing_is_replaced(command,
     before = picture.read_bytes()
     command("uplift", write_rgb(tmp_path / "in.exr", SOME), picture, "--kind", "reflective", status=1)
     assert picture.read_bytes() == before
+
+
+def test_the_error_for_an_rgb_file_points_to_uplift(command, tmp_path):
+    source = write_rgb(tmp_path / "in.exr", SOME)
+    for words in [("spectrum", source, 0, 0), ("import", source, tmp_path / "out.exr")]:
+        message = command(*words, status=1).stderr
+        assert "spectral-exr uplift" in message and "spectral-exr import" not in message

@@ -31,6 +31,11 @@ fn color_of(header: &Header, layer: &str) -> Option<[usize; 3]> {
 }
 
 impl RgbChannels {
+    /// Whether a part has R, G and B channels with any prefix.
+    pub(crate) fn are_in(header: &Header) -> bool {
+        Self::layers(header).next().is_some()
+    }
+
     /// The prefixes that have R, G and B.
     fn layers(header: &Header) -> impl Iterator<Item = &str> {
         let names = header.channels().iter().map(|channel| channel.name());
