@@ -94,6 +94,8 @@ def read(bench: Bench) -> None:
         (RENDER, "none", "float", through_the_api, 1.3),
         (RENDER, "piz", "half", through_the_api, 1.5),
         (RENDER, "piz", "float", through_the_api, 1.5),
+        (RENDER, "htj2k32", "half", through_the_api, 0.5),
+        (RENDER, "htj2k32", "float", through_the_api, 0.5),
         (POLARIZED, "zip", "half", through_the_api, 1.3),
         (CHART, "zip", "float", through_the_api, 1.3),
         (BISPECTRAL, "zip", "float", through_the_api, 1.3),
@@ -120,7 +122,13 @@ def reload(bench: Bench) -> None:
 
 def band(bench: Bench) -> None:
     read_heading("Read one band of 32")
-    cases = [("ours", "zip", "half", 0), ("ours", "zip", "float", 0), ("openexr", "piz", "half", 0)]
+    cases = [
+        ("ours", "zip", "half", 0),
+        ("ours", "zip", "float", 0),
+        ("openexr", "piz", "half", 0),
+        ("openexr", "htj2k32", "half", 5),
+        ("openexr", "htj2k32", "float", 5),
+    ]
     for writer, codec, kind, speed in cases:
         if bench.openexr_has(codec):
             bench.run(Job(writer, "write", RENDER, codec, kind))
