@@ -18,11 +18,20 @@ impl ValueCheck {
     #[inline]
     pub(super) fn narrow(&mut self, stored: f64, value: f64) -> Result<f32> {
         let narrow = value as f32;
-        if stored.is_finite() && !narrow.is_finite() {
+        // Nearly every value is an ordinary number or a true zero, which one branch lets through.
+        if !((f32::MIN_POSITIVE..=f32::MAX).contains(&narrow.abs()) | (value == 0.0)) {
+            self.check_extreme(stored, value)?;
+        }
+        Ok(narrow)
+    }
+
+    #[cold]
+    fn check_extreme(&mut self, stored: f64, value: f64) -> Result<()> {
+        if stored.is_finite() && !(value as f32).is_finite() {
             bail!(Overflow, "the value {value:e} is too large for a float; --scale can make it smaller");
         }
-        self.too_small += u64::from(narrow == 0.0 && value != 0.0);
-        Ok(narrow)
+        self.too_small += u64::from(value as f32 == 0.0 && value != 0.0);
+        Ok(())
     }
 
     /// Multiplies `samples` by `scale`.

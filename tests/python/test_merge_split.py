@@ -67,7 +67,7 @@ def test_a_stack_may_have_more_files_than_a_process_may_open(command, merged, tm
 
 def test_thousands_of_channels_are_split_in_little_memory(command, tmp_path):
     # These are two strips, so that every file is begun before any is finished.
-    given = {band("T", 400 + index / 8): np.full((64, 17), index % 7, "float16") for index in range(4000)}
+    given = {band("T", 400 + index / 8): np.full((80, 17), index % 7, "float16") for index in range(4000)}
     source = write_exr(tmp_path / "a.exr", given, **LAYOUT)
     capped = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_DATA, (96 << 20, 96 << 20))}
     command("split", source, tmp_path / "bands", "--threads", 1, **capped)

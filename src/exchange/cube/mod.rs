@@ -137,6 +137,23 @@ pub(super) fn choose_bands(count: usize, names: &[&str], options: &ImportOptions
     Ok(chosen)
 }
 
+/// Fills `out` with the values of `bands` in one stored pixel. Returns how many have no data, and so are zero.
+#[inline]
+fn convert(stored: &[Option<f64>], bands: &[ChosenBand], out: &mut [f32], check: &mut ValueCheck) -> Result<u64> {
+    let mut missing = 0;
+    for (slot, chosen) in out.iter_mut().zip(bands) {
+        *slot = match stored[chosen.band] {
+            // Subtracting keeps the sign of a zero.
+            Some(sample) => check.narrow(sample, sample * chosen.gain - (0.0 - chosen.offset))?,
+            None => {
+                missing += 1;
+                0.0
+            }
+        };
+    }
+    Ok(missing)
+}
+
 impl Cube {
     /// Reads line `y` into a row of `frame`.
     fn read_line(&mut self, y: usize, frame: &mut Frame, row: usize, check: &mut ValueCheck) -> Result<()> {
@@ -145,15 +162,7 @@ impl Cube {
         for (nth, &component) in components.iter().enumerate() {
             let out = &mut frame.samples_mut(0, component)[row * width * self.bands.len()..];
             for (stored, pixel) in pixels.clone().zip(out.chunks_exact_mut(self.bands.len())) {
-                let stored = &stored[nth * (bands / components.len())..];
-                for (slot, chosen) in pixel.iter_mut().zip(&self.bands) {
-                    self.missing += u64::from(stored[chosen.band].is_none());
-                    *slot = match stored[chosen.band] {
-                        // Subtracting keeps the sign of a zero.
-                        Some(sample) => check.narrow(sample, sample * chosen.gain - (0.0 - chosen.offset))?,
-                        None => 0.0,
-                    };
-                }
+                self.missing += convert(&stored[nth * (bands / components.len())..], &self.bands, pixel, check)?;
             }
         }
         if let Some(plane) = self.alpha.and_then(|channel| frame.plane_mut(channel)) {

@@ -3,6 +3,7 @@
 use super::folder::Staging;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
+use crate::base::panics::lock;
 use crate::base::{About, Result, alloc, bail, list_some};
 use crate::image::Strips;
 use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
@@ -10,7 +11,7 @@ use crate::layout::{Component, Header};
 use crate::meta::{Attribute, Channel, Name, Part};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// What [`split`] takes apart.
 #[derive(Clone, Debug, Default)]
@@ -116,27 +117,33 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let names = file_names(&stem, indices.iter().map(|&index| whole.channels()[index].name()));
     let staging = Staging::new(folder).about(folder.display())?;
     let writing = WriteOptions { threads: 1, ..WriteOptions::default() };
-    let (headers, mut writers) = (ChannelHeaders::new(&whole), Vec::new());
-    alloc::reserve(&mut writers, indices.len())?;
-    for (&index, name) in indices.iter().zip(&names) {
-        let create =
-            || Writer::create(Target::Stream(Arc::new(staging.file(name)?)), &[&headers.header(index)?], &writing);
-        writers.push(create().about(folder.display())?);
-    }
+    let headers = ChannelHeaders::new(&whole);
+    let files: Vec<_> =
+        names.iter().map(|name| staging.file(name).map(Arc::new)).collect::<Result<_>>().about(folder.display())?;
+    // A writer lives from the first strip to the last, so an image of one strip has only one for each thread.
+    let writers: Vec<Mutex<Option<Box<Writer>>>> = names.iter().map(|_| Mutex::default()).collect();
+    let mut rows_left = whole.data_window().height;
 
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
     strips.for_each_frame(&without_layers(reader.header(part)?), &mut |strip, frame| {
         frame.fill(reader, &strip.region, &strip.context.without_progress(), strip.scratch)?;
-        let write = |(): &mut (), nth: usize| {
-            let (writer, index) = (&writers[nth], indices[nth]);
+        rows_left -= strip.rect.height;
+        let write = |nth: usize| {
+            let (mut kept, index) = (lock(&writers[nth]), indices[nth]);
+            let writer = match kept.take() {
+                Some(writer) => writer,
+                None => {
+                    Box::new(Writer::create(Target::Stream(files[nth].clone()), &[&headers.header(index)?], &writing)?)
+                }
+            };
             let plane = Buffer::plane(0, whole.channels()[index].sample_type, frame.plane(index).unwrap_or_default());
-            let written = writer.write(&Region { part: 0, ..strip.region }, &[plane]);
-            written.and_then(|()| writer.release_memory()).about(&names[nth])
+            writer.write(&Region { part: 0, ..strip.region }, &[plane])?;
+            if rows_left == 0 { writer.finish() } else { kept.insert(writer).release_memory() }
         };
         let jobs = Jobs::new(&strip.context, writers.len(), 4 * strip.rect.area() as u64);
-        jobs.run(&Pool::default(), write).about(folder.display())
+        jobs.run(&Pool::default(), |(): &mut (), nth| write(nth).about(&names[nth])).about(folder.display())
     })?;
-    writers.into_iter().try_for_each(Writer::finish).and_then(|()| staging.commit(&names)).about(folder.display())?;
+    staging.commit(&names).about(folder.display())?;
 
     let written: HashSet<&String> = names.iter().collect();
     let listed =
