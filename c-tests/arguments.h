@@ -19,6 +19,7 @@ static struct {
     sxr_writer *writer;
     sxr_texture *texture;
     sxr_cache *cache;
+    sxr_environment *environment;
 } given, made;
 
 static const char *channel_names[16];
@@ -57,6 +58,7 @@ static void set_up(void) {
     OK(sxr_header_set_bands(given.header, NULL, SXR_REFLECTIVE, NM, 2));
     OK(sxr_header_set_triangle(given.header, NULL));
     OK(sxr_header_set_channel(given.header, "A", SXR_FLOAT));
+    OK(sxr_header_set_raw(given.header, "envmap", "envmap", "", 1));
     OK(sxr_header_set_strings(given.header, "list", TEXTS, 2));
     OK(sxr_header_set_filter(given.header, NULL, SXR_S0, 0, given.spectrum));
     for (size_t index = 0; index < channels; ++index) {
@@ -77,6 +79,7 @@ static void set_up(void) {
     OK(sxr_image_read(given.reader, NULL, &given.image));
     OK(sxr_texture_new(given.image, NULL, &given.texture));
     OK(sxr_cache_new(NULL, &given.cache));
+    OK(sxr_environment_new(given.texture, NULL, &given.environment));
     OK(sxr_writer_open_stream(given.stream, header_list, 1, &quick, &given.writer));
     if (!file_exists("in.exr")) {
         FILE *text = fopen("in.csv", "w");
@@ -113,6 +116,7 @@ static void tear_down(void) {
         sxr_writer_free(made.writer);
         sxr_texture_free(made.texture);
         sxr_cache_free(made.cache);
+        sxr_environment_free(made.environment);
         sxr_image_free(made.image);
         sxr_reader_free(made.reader);
         sxr_stream_free(made.stream);

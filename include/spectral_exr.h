@@ -236,6 +236,17 @@
 typedef struct sxr_cache sxr_cache;
 
 /**
+ * An emissive texture as a light that is infinitely far away. It never changes.
+ *
+ * A `direction` is x, y and z in the map's own space, and points from the scene towards the light. It need not have
+ * length 1. One that is zero or not finite has no radiance and no density. Results must not overlap inputs.
+ *
+ * Over a resident texture, no call below sxr_environment_free takes a lock or allocates when it succeeds. Over a cached
+ * one, radiance, Stokes vectors and wavelengths read tiles, and can fail as its look-ups do.
+ */
+typedef struct sxr_environment sxr_environment;
+
+/**
  * Everything about one part of a file but its pixels: size, storage, layers, channels, attributes.
  */
 typedef struct sxr_header sxr_header;
@@ -922,6 +933,50 @@ typedef struct sxr_cache_statistics {
 } sxr_cache_statistics;
 
 /**
+ * How an image covers the sphere: one of SXR_MAPPING_.
+ */
+typedef int32_t sxr_mapping;
+
+/**
+ * How a light is made.
+ */
+typedef struct sxr_environment_options {
+    /**
+     * Set by SXR_INIT.
+     */
+    size_t struct_size;
+    /**
+     * No flags exist yet.
+     */
+    uint32_t flags;
+    /**
+     * Default: SXR_MAPPING_LAT_LONG if the attribute envmap says so, and else _LAT_LONG_PERIODIC if the image is twice
+     * as wide as high. Any other image needs a mapping.
+     */
+    sxr_mapping mapping;
+    /**
+     * Threads, progress, and the limit on decoded bytes, which applies to the light's table of 8 bytes a texel.
+     */
+    const struct sxr_read_options *read;
+} sxr_environment_options;
+
+/**
+ * A result of sxr_environment_sample. It never grows, and needs no SXR_INIT.
+ */
+typedef struct sxr_direction_sample {
+    /**
+     * With `y` and `z`, the direction towards the light. It has length 1.
+     */
+    float x;
+    float y;
+    float z;
+    /**
+     * Per steradian. It is zero only if the whole map is black.
+     */
+    float density;
+} sxr_direction_sample;
+
+/**
  * A number that describes polarization: one of SXR_POLARIZATION_. The default is the total degree.
  * A degree is zero where S0 is not positive, and is not limited to 1.
  */
@@ -1420,6 +1475,22 @@ typedef struct sxr_import_options {
  * sxr_direction: the incoming one, given the outgoing one, as on a path from a camera.
  */
 #define SXR_SAMPLE_INCOMING 1602
+
+/**
+ * sxr_mapping: latitude and longitude as in OpenEXR. The first and the last row are centered on +Y and -Y. From left to
+ * right come -Z, +X, +Z, -X and -Z again, on which the first and the last column are both centered.
+ */
+#define SXR_MAPPING_LAT_LONG 2501
+
+/**
+ * sxr_mapping: latitude and longitude as in Mitsuba. It differs in that -Z lies between the last column and the first.
+ */
+#define SXR_MAPPING_LAT_LONG_PERIODIC 2502
+
+/**
+ * sxr_mapping: the equal-area square of pbrt-v4. +Z is at the center, -Z at the corners, +X right and +Y down.
+ */
+#define SXR_MAPPING_OCTAHEDRAL 2503
 
 /**
  * sxr_handedness: as ART and Mitsuba have it.
@@ -2491,7 +2562,7 @@ sxr_status sxr_texture_from_buffers(const struct sxr_header *header,
                                     struct sxr_texture **texture);
 
 /**
- * Frees a texture.
+ * Frees a texture. A light that was made from it stays usable, and the memory goes with the last such light.
  */
 SXR_API void sxr_texture_free(struct sxr_texture *texture);
 
@@ -2819,6 +2890,95 @@ sxr_status sxr_texture_open(const struct sxr_cache *cache,
                             const char *path,
                             const struct sxr_texture_options *options,
                             struct sxr_texture **texture);
+
+/**
+ * Makes a light of the full resolution of `texture`, reading each texel once. The light keeps the texture alive and
+ * copies none of it, so the two may be freed in either order.
+ *
+ * The texture's SXR_TEXTURE_NEAREST and its flags for bands apply. Its wrap modes and SXR_TEXTURE_BOTTOM_UP do not.
+ * Errors: SXR_ERROR_NOT_FOUND if it has no S0, _OVERFLOW if a sample of S0 is NaN or infinite, _UNSUPPORTED for a cube
+ * map, _LIMIT, _CANCELLED, and those of a look-up in a cached texture.
+ */
+SXR_API
+sxr_status sxr_environment_new(const struct sxr_texture *texture,
+                               const struct sxr_environment_options *options,
+                               struct sxr_environment **environment);
+
+/**
+ * Frees a light.
+ */
+SXR_API void sxr_environment_free(struct sxr_environment *environment);
+
+/**
+ * Fills `values[count]` with S0 of the light that comes from `direction`, for `wavelengths[count]` in any order.
+ */
+SXR_API
+sxr_status sxr_environment_radiance(const struct sxr_environment *environment,
+                                    const float *direction,
+                                    const float *wavelengths,
+                                    size_t count,
+                                    float *values);
+
+/**
+ * Fills `stokes[count][4]` with S0 to S3 of the light that comes from `direction`. S0 alone is unpolarized.
+ *
+ * The frame is that of someone who looks along `direction`. S1 is positive along `axis`, whose part along `direction`
+ * is ignored, and S2 at 45 degrees counter-clockwise from it. S3 is right-handed: that of a left-handed file is negated.
+ *
+ * A NULL `axis` is the one that the map's texels are taken to have: the cross product of `direction` with +Y, or in an
+ * octahedral map with +Z. That is to the right along the horizon. At a pole it is -X, or in an octahedral map -Y.
+ * Errors: SXR_ERROR_ARGUMENT if `axis` is zero, not finite, or parallel to `direction`.
+ */
+SXR_API
+sxr_status sxr_environment_stokes(const struct sxr_environment *environment,
+                                  const float *direction,
+                                  const float *axis,
+                                  const float *wavelengths,
+                                  size_t count,
+                                  float *stokes);
+
+/**
+ * Draws a direction with two uniform numbers from 0 to 1, nearly in proportion to the magnitude of the filtered radiance,
+ * summed over wavelengths. The density is positive wherever any wavelength has radiance.
+ */
+SXR_API
+sxr_status sxr_environment_sample(const struct sxr_environment *environment,
+                                  float random_u,
+                                  float random_v,
+                                  struct sxr_direction_sample *sample);
+
+/**
+ * Gives the density per steradian with which sxr_environment_sample draws `direction`.
+ */
+SXR_API
+sxr_status sxr_environment_density(const struct sxr_environment *environment,
+                                   const float *direction,
+                                   float *density);
+
+/**
+ * Draws a wavelength for each of the uniform numbers `random[count]`, in proportion to the magnitude of the spectrum that
+ * comes from `direction`, and within the gates of the bands. It fills `wavelengths[count]`, and `densities[count]` with
+ * their densities per nanometre. Those are zero if that direction is black.
+ */
+SXR_API
+sxr_status sxr_environment_sample_wavelengths(const struct sxr_environment *environment,
+                                              const float *direction,
+                                              const float *random,
+                                              size_t count,
+                                              float *wavelengths,
+                                              float *densities);
+
+/**
+ * Fills `values[count]` with S0 at `wavelengths[count]`, integrated over all directions, and gives the integral of that
+ * over the gates of all bands as `total`. Times pi r^2, they are the power that enters a sphere of radius r.
+ * `count` may be 0, and `total` may be NULL.
+ */
+SXR_API
+sxr_status sxr_environment_power(const struct sxr_environment *environment,
+                                 const float *wavelengths,
+                                 size_t count,
+                                 float *values,
+                                 double *total);
 
 /**
  * Moves one spectrum onto other bands. Each new value is the mean of the old ones over its gate,

@@ -20,6 +20,7 @@
 #include "spectral_exr/buffer.hpp"
 #include "spectral_exr/cache.hpp"
 #include "spectral_exr/color.hpp"
+#include "spectral_exr/environment.hpp"
 #include "spectral_exr/files.hpp"
 #include "spectral_exr/header.hpp"
 #include "spectral_exr/image.hpp"

@@ -12,6 +12,16 @@ pub(super) trait Handle: Sized {
     fn lend(inner: &Self::Inner) -> *const Self {
         std::ptr::from_ref(inner).cast()
     }
+
+    /// Makes `inner` a handle that C owns.
+    fn into_pointer(inner: Self::Inner) -> *const Self {
+        Box::into_raw(Box::new(inner)).cast_const().cast()
+    }
+
+    /// Frees a result of [`Self::into_pointer`].
+    unsafe fn free(pointer: *mut Self) {
+        drop(Box::from_raw(pointer.cast::<Self::Inner>()));
+    }
 }
 
 /// Out of line, so that the checks around a texture look-up are a few comparisons.
@@ -72,13 +82,13 @@ pub(super) unsafe fn create<H: Handle>(
     name: &str,
     make: impl FnOnce() -> Result<H::Inner>,
 ) -> Result<()> {
-    give(out.cast::<*const H>(), name, || Ok(Box::into_raw(Box::new(make()?)).cast_const().cast()))
+    give(out.cast::<*const H>(), name, || make().map(H::into_pointer))
 }
 
 pub(super) unsafe fn destroy<H: Handle>(pointer: *mut H) {
     super::status::value((), || {
         if !pointer.is_null() {
-            drop(Box::from_raw(pointer.cast::<H::Inner>()));
+            H::free(pointer);
         }
         Ok(())
     });

@@ -53,6 +53,8 @@ mod filtering;
 
 mod cache;
 
+mod environment;
+
 mod resample;
 
 mod polarization;

@@ -18,6 +18,7 @@ use crate::layout::{Component, Header};
 use crate::shade::texture::{Points, Texture, TextureOptions, Wrap};
 use std::ffi::c_char;
 use std::ptr::null;
+use std::sync::Arc;
 
 /// One layer, laid out for shading. It never changes.
 ///
@@ -29,8 +30,25 @@ use std::ptr::null;
 /// and a look-up that succeeds takes no lock and allocates nothing.
 pub struct sxr_texture;
 
+/// A handle is one reference to a texture that lights may share. It points at the texture itself, so sharing costs a
+/// look-up nothing.
 impl Handle for sxr_texture {
     type Inner = Texture;
+
+    fn into_pointer(inner: Texture) -> *const Self {
+        Arc::into_raw(Arc::new(inner)).cast()
+    }
+
+    unsafe fn free(pointer: *mut Self) {
+        Arc::decrement_strong_count(pointer.cast::<Texture>());
+    }
+}
+
+/// Another reference to the texture of a handle.
+pub(super) unsafe fn share(texture: *const sxr_texture) -> Result<Arc<Texture>> {
+    handle(texture, "texture")?;
+    Arc::increment_strong_count(texture.cast::<Texture>());
+    Ok(Arc::from_raw(texture.cast()))
 }
 
 /// What lies outside the unit square: one of SXR_WRAP_. The default is clamp.
@@ -211,7 +229,7 @@ pub unsafe extern "C" fn sxr_texture_from_buffers(
     })
 }
 
-/// Frees a texture.
+/// Frees a texture. A light that was made from it stays usable, and the memory goes with the last such light.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_free(texture: *mut sxr_texture) {
     destroy(texture);

@@ -37,6 +37,7 @@ SPECIAL = {
     r".*header_strings\.name": '"list"',
     r".*header_numbers?\.name": '"pixelAspectRatio"',
     r".*(header_spectrum|is_spectral)\.name": '"S0.400nm"',
+    r".*environment_stokes\.axis": "FLOATS + 1",
     r".*illuminant\.name": '"D65"',
     r".*value_at\.wavelength": "450",
 }

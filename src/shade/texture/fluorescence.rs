@@ -154,7 +154,7 @@ impl Kernel<'_> {
     }
 
     fn elastic(&self, nm: f32) -> Result<f32> {
-        self.texture.value(self.quads, Component::T, nm)
+        Ok(self.texture.values(self.quads, Component::T, [nm; 4])?[0])
     }
 
     /// Applies the matrix to a density per nanometre on the [`Texture::grid`].

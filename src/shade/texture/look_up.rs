@@ -183,12 +183,12 @@ impl Texture {
         Ok(taps.spectrum(sums[0], Some(sums[1])))
     }
 
-    /// The filtered value of `component` at one wavelength.
-    pub(super) fn value(&self, quads: &[Quad], component: Component, nm: f32) -> Result<f32> {
+    /// The filtered values of `component` at four wavelengths, however the texture holds it.
+    pub(super) fn values(&self, quads: &[Quad], component: Component, wavelengths: [f32; 4]) -> Result<[f32; 4]> {
         if let Some(rgb) = self.rgb_in(component as usize) {
-            return Ok(rgb.at(&self.rgb_spectrum(rgb, quads)?, [nm; 4])[0]);
+            return Ok(rgb.at(&self.rgb_spectrum(rgb, quads)?, wavelengths));
         }
-        Ok(self.spectrum(quads, component as usize, self.axis(component)?, [nm; 4])?[0])
+        self.spectrum(quads, component as usize, self.axis(component)?, wavelengths)
     }
 
     /// Fills `values` with filtered samples of one array: the first from slot `slot_of(0)`, and so on.

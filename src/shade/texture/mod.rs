@@ -8,6 +8,7 @@
 
 mod axis;
 mod bilinear;
+mod emission;
 mod filter;
 mod fluorescence;
 mod levels;
@@ -31,6 +32,7 @@ use matrix::Matrix;
 use std::sync::Arc;
 use store::{Levels, Store};
 
+pub(crate) use emission::{BandValues, Texel, WeightedTexels};
 pub(crate) use filter::{Footprint, MAX_ANISOTROPY};
 pub(crate) use fluorescence::{Direction, Kernel, WavelengthSample};
 pub(crate) use look_up::Points;

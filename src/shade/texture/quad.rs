@@ -97,7 +97,7 @@ impl Wrapping {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lattice {
     pub size: [usize; 2],
-    is_nearest: bool,
+    pub is_nearest: bool,
     /// A coordinate times `scale` plus `shift`, up to `limit` and rounded down, is the second column or row.
     scale: Four,
     shift: Four,
