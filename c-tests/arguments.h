@@ -27,6 +27,7 @@ static float pixels[64];
 static sxr_buffer all_channels, memory;
 static const sxr_buffer *buffer_list[1];
 static const sxr_header *header_list[1];
+static const sxr_reader *reader_list[1];
 static tape medium;
 static sxr_callbacks callbacks;
 /* Room for any result, and the structs of this call, each exactly as large as it says. */
@@ -76,6 +77,7 @@ static void set_up(void) {
     OK(sxr_stream_new(&given.stream));
     OK(sxr_save_stream(given.stream, given.header, buffer_list, 1, &quick));
     OK(sxr_reader_open_stream(given.stream, NULL, &given.reader));
+    reader_list[0] = given.reader;
     OK(sxr_image_read(given.reader, NULL, &given.image));
     OK(sxr_texture_new(given.image, NULL, &given.texture));
     OK(sxr_cache_new(NULL, &given.cache));

@@ -1,5 +1,5 @@
-// Saves a film that is laid out as pbrt-v4's: double sums with a weight for each band, the renderer's
-// own RGB, a crop window, and half in the file. Usage: pbrt_film FILE
+// Saves a film that is laid out as pbrt-v4's: double sums with a weight for each band, splats, the
+// renderer's own RGB, a crop window, and half in the file. Usage: pbrt_film FILE
 #include <spectral_exr.h>
 
 #include <cstddef>
@@ -11,14 +11,15 @@
 constexpr int kBands = 16;
 
 struct Pixel {
-    double rgbSum[3], rgbWeight;
-    double sums[kBands], weights[kBands];
+    double rgbSum[3], rgbWeight, rgbSplat[3];
+    double sums[kBands], weights[kBands], splats[kBands];
 };
 
 struct Film {
     int fullWidth = 64, fullHeight = 48;
     int cropX = 8, cropY = 4, width = 32, height = 20;
     double lambdaMin = 360, lambdaMax = 830;
+    double filterIntegral = 2;
     double worldToCamera[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0.5, -1, 4, 1};
     std::vector<Pixel> pixels = std::vector<Pixel>(width * height);
 };
@@ -40,9 +41,10 @@ static sxr_buffer member(const Film &film, sxr_component component, size_t offse
     return buffer;
 }
 
+// A sample becomes sum / weight + splatScale * splat / filterIntegral.
 // Returns how many samples were too large for half. It may be called after every pass: a viewer sees
 // the old file or the new one, never part of one.
-static uint64_t save(const Film &film, const char *path) {
+static uint64_t save(const Film &film, double splatScale, const char *path) {
     double centers[kBands];
     for (int band = 0; band < kBands; ++band) {
         centers[band] = film.lambdaMin + (band + 0.5) * (film.lambdaMax - film.lambdaMin) / kBands;
@@ -67,6 +69,14 @@ static uint64_t save(const Film &film, const char *path) {
     sxr_buffer rgb = member(film, SXR_CHANNELS, offsetof(Pixel, rgbSum), 3);
     rgb.channels = rgbNames;
     rgb.weights = &rgbWeight;
+
+    sxr_buffer bandSplats = member(film, SXR_DEFAULT, offsetof(Pixel, splats), kBands);
+    sxr_buffer rgbSplats = member(film, SXR_DEFAULT, offsetof(Pixel, rgbSplat), 3);
+    bandSplats.scale = rgbSplats.scale = splatScale / film.filterIntegral;
+    if (splatScale != 0) {  // A scale of zero is the default, which means 1.
+        bands.addend = &bandSplats;
+        rgb.addend = &rgbSplats;
+    }
     const sxr_buffer *buffers[] = {&bands, &rgb};
 
     sxr_write_options options = SXR_INIT(sxr_write_options);
@@ -82,10 +92,14 @@ static void render(Film &film) {
     for (int index = 0; index < film.width * film.height; ++index) {
         Pixel &pixel = film.pixels[index];
         pixel.rgbWeight = 1 + index % 3;
-        for (int i = 0; i < 3; ++i) pixel.rgbSum[i] = index + i;
+        for (int i = 0; i < 3; ++i) {
+            pixel.rgbSum[i] = index + i;
+            pixel.rgbSplat[i] = (index + i) % 7;
+        }
         for (int band = 0; band < kBands; ++band) {
             pixel.sums[band] = index + band / 16.0;
             pixel.weights[band] = (index + band) % 5;
+            pixel.splats[band] = (index + band) % 11;
         }
     }
     film.pixels[0].sums[1] = 1e9;
@@ -98,7 +112,7 @@ int main(int argc, char **argv) try {
     }
     Film film;
     render(film);
-    std::cout << save(film, argv[1]) << " clamped\n";
+    std::cout << save(film, 1.0 / 16, argv[1]) << " clamped\n";
 } catch (const std::exception &error) {
     std::cerr << error.what() << '\n';
     return 1;

@@ -199,6 +199,21 @@
 #define SXR_CONVERT_RIGHT_HANDED 536870912
 
 /**
+ * Drop flag: leaves out S1, S2 and S3.
+ */
+#define SXR_DROP_POLARIZATION 1
+
+/**
+ * Drop flag: leaves out the re-radiation pairs. T stays.
+ */
+#define SXR_DROP_RERADIATION 2
+
+/**
+ * Flag of sxr_color_options: looks through a linear polarizer at its `polarizer_angle`.
+ */
+#define SXR_COLOR_POLARIZER 8388608
+
+/**
  * Texture flag: takes the nearest texel. The default is bilinear.
  */
 #define SXR_TEXTURE_NEAREST 16777216
@@ -389,6 +404,17 @@ typedef struct sxr_buffer {
      * per pixel, or that of the samples for a weight per slot.
      */
     const struct sxr_buffer *weights;
+    /**
+     * For writing: samples to add to these, such as a film's splats, with the same slots. Only its
+     * memory, type, strides, `weights` and `scale` count. What is written is
+     *
+     *   scale * sample / weight + addend->scale * addend's sample / addend's weight
+     */
+    const struct sxr_buffer *addend;
+    /**
+     * For writing: a factor for each sample. Default: 1, so leave out an addend whose scale is zero.
+     */
+    double scale;
 } sxr_buffer;
 
 /**
@@ -660,9 +686,38 @@ typedef struct sxr_convert_options {
      */
     sxr_levels levels;
     /**
-     * Must be zero.
+     * SXR_DROP_ flags.
      */
-    uint32_t reserved;
+    uint32_t drop;
+    /**
+     * Keeps only this layer or view, with the plain channels of its part. Default: everything.
+     */
+    const char *keep_layer;
+    /**
+     * Keeps only the pixels from this column of the data window on. The crop becomes the data window.
+     */
+    size_t crop_x;
+    /**
+     * The first row of the crop.
+     */
+    size_t crop_y;
+    /**
+     * The columns of the crop. Default, with the other three: no crop.
+     */
+    size_t crop_width;
+    /**
+     * The rows of the crop.
+     */
+    size_t crop_height;
+    /**
+     * Then makes the image this wide, by area-weighted means as for SXR_WRITE_LEVELS. No side may
+     * grow. Default, with `resize_height`: its size stays.
+     */
+    size_t resize_width;
+    /**
+     * The height to go with `resize_width`.
+     */
+    size_t resize_height;
 } sxr_convert_options;
 
 /**
@@ -724,6 +779,20 @@ typedef struct sxr_color_options {
      * See `observer_x`.
      */
     const struct sxr_spectrum *observer_z;
+    /**
+     * For sxr_image_color and sxr_reader_read_color: sensitivity curves. Each pixel then gets one
+     * number for each curve, with no color matrix, so `space` and `adaptation` must be the default.
+     * Reflected light is scaled by the same factor as for its color.
+     */
+    const struct sxr_spectrum *const *sensor;
+    /**
+     * The length of `sensor`.
+     */
+    size_t sensor_count;
+    /**
+     * With SXR_COLOR_POLARIZER: the angle t in radians. What passes is (S0 + S1 cos 2t + S2 sin 2t) / 2.
+     */
+    double polarizer_angle;
 } sxr_color_options;
 
 /**
@@ -2422,6 +2491,33 @@ sxr_status sxr_convert_stream(const struct sxr_reader *reader,
                               const struct sxr_convert_options *options);
 
 /**
+ * Writes the weighted mean of renders of one frame, a strip at a time. They must have the same
+ * data window, channels, bands, units and handedness. `path` may be one of them, but no file of
+ * another format.
+ *
+ * `weights` has one for each reader. A NULL `weights` takes each file's attribute samplesPerPixel,
+ * or equal weights with a warning if any lacks it. The result has the sum of those attributes, and
+ * the other attributes, the storage and the plain uint channels of the first file.
+ * Errors: those of sxr_reader_read and sxr_save.
+ */
+SXR_API
+sxr_status sxr_average(const struct sxr_reader *const *readers,
+                       const double *weights,
+                       size_t reader_count,
+                       const char *path,
+                       const struct sxr_write_options *options);
+
+/**
+ * Joins crops of one frame by their data windows, and is otherwise as sxr_average. A gap between
+ * them is zero, with a warning. An overlap in which two disagree is SXR_ERROR_ARGUMENT.
+ */
+SXR_API
+sxr_status sxr_assemble(const struct sxr_reader *const *readers,
+                        size_t reader_count,
+                        const char *path,
+                        const struct sxr_write_options *options);
+
+/**
  * Checks a file. The report gets an SXR_VIOLATION for each broken rule of the layout, and an
  * SXR_NOTE for samples that are not finite, Stokes vectors polarized beyond 100%, matrix rows that
  * sum above 1, a preview that disagrees with its spectra, and smaller levels that disagree with the
@@ -2464,7 +2560,8 @@ sxr_status sxr_color_of_bands(sxr_kind kind,
 
 /**
  * Fills `weights[slot_count][3]` with what one unit in each band or pair of a component adds to the
- * color, for use in your own loop or shader. Those of S1 to S3 are zero. `report` may be NULL.
+ * color, for use in your own loop or shader. Those of S1 to S3 are zero without a polarizer.
+ * `report` may be NULL.
  * Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL.
  */
 SXR_API
@@ -2479,9 +2576,10 @@ sxr_status sxr_header_color_weights(const struct sxr_header *header,
 /**
  * Computes the color of each pixel of a region from its spectra, before EV.
  *
- * `colors` has three slots of half, float or double, and names the layer; its component does not
- * count. A value too large for its type is clamped and reported. Of `read`, the threads, the
- * progress and the report apply. Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _CANCELLED.
+ * `colors` has three slots of half, float or double, or one for each curve of a sensor, and names
+ * the layer; its component does not count. A value too large for its type is clamped and reported.
+ * Of `read`, the threads, the progress and the report apply.
+ * Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _CANCELLED.
  */
 SXR_API
 sxr_status sxr_image_color(const struct sxr_image *image,

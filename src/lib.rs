@@ -48,7 +48,7 @@ pub use io::{
 };
 pub use layout::{Bands, Component, Handedness, Header, Kind, Layer, Pair, Spectrum};
 pub use meta::{Attribute, Channel, Compression, Levels, LineOrder, SampleType, Tiles, Window};
-pub use ops::{ConvertOptions, Tiling, convert, validate};
+pub use ops::{ConvertOptions, Tiling, assemble, average, convert, validate};
 pub use pixels::{Sample, Samples};
 
 /// The `spectral-exr` command, for its `main`. It is no part of the Rust API.

@@ -116,6 +116,20 @@ public:
         return *this;
     }
 
+    /// Multiplies each sample as it is written, after any division. As in sxr_buffer, zero means 1.
+    BasicBuffer &scaled_by(double factor) {
+        static_assert(std::is_const_v<Void>, "a scale is for writing files");
+        c_.scale = factor;
+        return *this;
+    }
+
+    /// Then adds other samples with the same slots, such as splats, each divided and scaled as `addend` says.
+    BasicBuffer &plus(const BasicBuffer &addend) {
+        static_assert(std::is_const_v<Void>, "an addend is for writing files");
+        addends_.assign(1, addend);
+        return *this;
+    }
+
 private:
     friend class detail::Buffers;
 
@@ -133,6 +147,7 @@ private:
 
     sxr_buffer c_ = SXR_INIT(sxr_buffer);
     std::optional<sxr_buffer> weights_;
+    std::vector<BasicBuffer> addends_; // One at most.
     std::optional<std::string> layer_;
     std::vector<std::size_t> indices_;
     std::vector<double> pairs_;
@@ -154,7 +169,7 @@ public:
     /// For a result that is not void, `make` builds it.
     template <class T = void, class Void, class Call, class... Make>
     static Result<T> pass(Span<const BasicBuffer<Void>> buffers, Call call, Make... make) {
-        std::vector<sxr_buffer> described(buffers.size());
+        std::vector<sxr_buffer> described(buffers.size()), addends(buffers.size());
         std::vector<std::vector<const char *>> names(buffers.size());
         std::vector<const sxr_buffer *> pointers;
         for (std::size_t index = 0; index < buffers.size(); ++index) {
@@ -171,6 +186,13 @@ public:
             c.pairs = data_or_null(buffer.pairs_);
             c.channels = data_or_null(names[index]);
             c.weights = buffer.weights_ ? &*buffer.weights_ : nullptr;
+            for (const BasicBuffer<Void> &addend : buffer.addends_) {
+                addends[index] = addend.c_;
+                addends[index].weights = addend.weights_ ? &*addend.weights_ : nullptr;
+                // The C API refuses a third term, and says why.
+                addends[index].addend = addend.addends_.empty() ? nullptr : &addend.addends_[0].c_;
+                c.addend = &addends[index];
+            }
             pointers.push_back(&c);
         }
         return result(call(pointers.data(), pointers.size()), make...);

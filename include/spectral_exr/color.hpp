@@ -48,17 +48,29 @@ struct ColorOptions {
     bool linear = false;                                  ///< Takes spectra as linear between band centers.
     bool unnormalized = false;                            ///< Does not scale so that T = 1 gives Y = 1.
     bool clamp_negative = false;
+    /// For an Image or a Reader: gives each pixel one number for each of these curves, with no color matrix.
+    std::vector<const Spectrum *> sensor = {};
+    std::optional<double> polarizer = {}; ///< Looks through a linear polarizer at this angle, in radians.
 };
 
 namespace detail {
 
-/// The result points into `options`.
-inline sxr_color_options to_c(const ColorOptions &options) {
+using Curves = std::vector<const sxr_spectrum *>;
+
+/// The result points into `options` and into `curves`, which it fills.
+inline sxr_color_options to_c(const ColorOptions &options, Curves &curves) {
     sxr_color_options c = SXR_INIT(sxr_color_options);
     c.flags = flag(options.linear, SXR_COLOR_LINEAR) | flag(options.unnormalized, SXR_COLOR_UNNORMALIZED) |
               flag(options.clamp_negative, SXR_COLOR_CLAMP_NEGATIVE);
-    c.space = to_c(options.space);
-    c.adaptation = to_c(options.adaptation);
+    c.flags |= flag(options.polarizer.has_value(), SXR_COLOR_POLARIZER);
+    c.polarizer_angle = options.polarizer.value_or(0);
+    c.space = options.space == ColorSpace::srgb ? SXR_DEFAULT : to_c(options.space);
+    c.adaptation = options.adaptation == Adaptation::none ? SXR_DEFAULT : to_c(options.adaptation);
+    for (const Spectrum *curve : options.sensor) {
+        curves.push_back(handle_of(curve));
+    }
+    c.sensor = curves.empty() ? nullptr : curves.data();
+    c.sensor_count = curves.size();
     c.observer = to_c(options.observer);
     c.illuminant_name = options.illuminant_name.empty() ? nullptr : options.illuminant_name.c_str();
     c.illuminant = handle_of(options.illuminant);
@@ -99,31 +111,36 @@ inline Result<Color> color(Kind kind, List<double> wavelengths, List<double> val
     if (wavelengths.size() != values.size()) {
         return detail::miscounted<Color>("values", values.size(), wavelengths.size());
     }
-    const sxr_color_options c = detail::to_c(options);
+    detail::Curves curves;
+    const sxr_color_options c = detail::to_c(options, curves);
     Color found = {};
     return detail::result(sxr_color_of_bands(detail::to_c(kind), wavelengths.data(), values.data(), values.size(), &c,
                                              detail::handle_of(report), found.data()),
                           [&] { return found; });
 }
 
-/// Fills `colors`, which has three slots and names the layer, from the spectra of a region and before EV.
+/// Fills `colors`, which names the layer, from the spectra of a region and before EV. It has three
+/// slots, or one for each curve of a sensor.
 inline Result<void> color(const Image &image, const MutableBuffer &colors, const ColorOptions &options = {},
                           const Region &region = {}, const ReadOptions &read = {}) {
-    const sxr_color_options c = detail::to_c(options);
+    detail::Curves curves;
+    const sxr_color_options c = detail::to_c(options, curves);
     return detail::paint(sxr_image_color, image.get(), {}, &c, colors, region, read);
 }
 
 /// The same from a file, with only a strip of its spectra in memory at a time.
 inline Result<void> color(const Reader &reader, const MutableBuffer &colors, const ColorOptions &options = {},
                           const Region &region = {}, const ReadOptions &read = {}) {
-    const sxr_color_options c = detail::to_c(options);
+    detail::Curves curves;
+    const sxr_color_options c = detail::to_c(options, curves);
     return detail::paint(sxr_reader_read_color, reader.get(), reader.link(), &c, colors, region, read);
 }
 
 /// What one unit in each band or pair of a component adds to the color.
 inline Result<std::vector<Color>> color_weights(HeaderView header, const ColorOptions &options = {},
                                                 Component component = {}, Text layer = {}, Report *report = nullptr) {
-    const sxr_color_options c = detail::to_c(options);
+    detail::Curves curves;
+    const sxr_color_options c = detail::to_c(options, curves);
     std::vector<Color> weights(header.slot_count(component, layer));
     return detail::result(sxr_header_color_weights(header.get(), layer.c_str(), detail::to_c(component), &c,
                                                    detail::handle_of(report),

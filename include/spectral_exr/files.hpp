@@ -1,4 +1,4 @@
-// Work on whole files: probing, validating and rewriting.
+// Work on whole files: probing, validating, rewriting and combining.
 #ifndef SPECTRAL_EXR_FILES_HPP
 #define SPECTRAL_EXR_FILES_HPP
 
@@ -19,6 +19,13 @@ struct ConvertOptions {
     std::optional<Handedness> handedness = {};
     /// Generates these levels; Levels::one drops the smaller ones. Scan lines that get levels become 64 x 64 tiles.
     std::optional<Levels> levels = {};
+    bool drop_polarization = false; ///< Leaves out S1, S2 and S3.
+    bool drop_reradiation = false;  ///< Leaves out the re-radiation pairs.
+    /// Keeps only this layer or view, with the plain channels of its part.
+    std::optional<std::string> keep_layer = {};
+    /// Keeps only these pixels, which count from the corner of the data window and become the new one.
+    Window crop = {};
+    Size resize = {}; ///< Then shrinks the image to this size, by area-weighted means.
 };
 
 namespace detail {
@@ -38,6 +45,15 @@ Result<void> convert(Convert rewrite, const Reader &reader, Target target, const
     c.wavelengths = options.wavelengths.empty() ? nullptr : options.wavelengths.data();
     c.wavelength_count = options.wavelengths.size();
     c.levels = options.levels ? to_c(*options.levels) : SXR_DEFAULT;
+    c.drop = flag(options.drop_polarization, SXR_DROP_POLARIZATION) |
+             flag(options.drop_reradiation, SXR_DROP_RERADIATION);
+    c.keep_layer = options.keep_layer ? options.keep_layer->c_str() : nullptr;
+    c.crop_x = static_cast<std::size_t>(options.crop.x);
+    c.crop_y = static_cast<std::size_t>(options.crop.y);
+    c.crop_width = options.crop.width;
+    c.crop_height = options.crop.height;
+    c.resize_width = options.resize.width;
+    c.resize_height = options.resize.height;
     return result(call.finish(link.finish(reader.link().finish(rewrite(reader.get(), target, &c)))));
 }
 
@@ -45,6 +61,20 @@ template <class Validate, class Source>
 Result<void> validate(Validate check, Source source, const Link &link, const ReadOptions &options) {
     Call call(options);
     return result(call.finish(link.finish(check(source, call.get()))));
+}
+
+/// Gives the result of `write(handles, options)`, which makes a C call that reads all of `readers`.
+template <class Write> Result<void> combine(List<Reader> readers, const WriteOptions &options, Write write) {
+    std::vector<const sxr_reader *> handles;
+    for (const Reader &reader : readers) {
+        handles.push_back(reader.get());
+    }
+    Call call(options);
+    sxr_status status = write(handles.data(), call.get());
+    for (const Reader &reader : readers) {
+        status = reader.link().finish(status);
+    }
+    return result(call.finish(status));
 }
 
 } // namespace detail
@@ -60,6 +90,24 @@ inline Result<void> convert(const Reader &reader, Path path, const ConvertOption
 
 inline Result<void> convert(const Reader &reader, Stream &stream, const ConvertOptions &options = {}) {
     return detail::convert(sxr_convert_stream, reader, stream.get(), stream.link(), options);
+}
+
+/// Writes the weighted mean of renders of one frame. Without `weights`, each counts by its attribute samplesPerPixel.
+inline Result<void> average(List<Reader> readers, Path path, List<double> weights = {},
+                            const WriteOptions &options = {}) {
+    if (weights.size() != 0 && weights.size() != readers.size()) {
+        return detail::miscounted<void>("weights", weights.size(), readers.size());
+    }
+    return detail::combine(readers, options, [&](const sxr_reader *const *handles, const sxr_write_options *c) {
+        return sxr_average(handles, weights.size() != 0 ? weights.data() : nullptr, readers.size(), path.c_str(), c);
+    });
+}
+
+/// Joins crops of one frame by their data windows. A gap warns, and an overlap that disagrees fails.
+inline Result<void> assemble(List<Reader> readers, Path path, const WriteOptions &options = {}) {
+    return detail::combine(readers, options, [&](const sxr_reader *const *handles, const sxr_write_options *c) {
+        return sxr_assemble(handles, readers.size(), path.c_str(), c);
+    });
 }
 
 /// Checks a file, and fails with Status::layout if it breaks a rule. The report in the options gets

@@ -6,6 +6,7 @@ use crate::base::{Error, Progress, Report, Result, Severity, steers_terminal};
 use crate::io::{ReadOptions, WriteOptions};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// `text` with everything that could steer a terminal written as an escape.
@@ -106,6 +107,20 @@ impl Terminal {
             }
         }
         self.print(&text)
+    }
+
+    /// Runs `work` on each of several files, and says whether it gave true for all. One that fails does not stop the
+    /// rest, and its warnings come before the next file's output.
+    pub(super) fn each_file(&self, files: &[PathBuf], work: &mut dyn FnMut(&Path) -> Result<bool>) -> bool {
+        let mut all = true;
+        for file in files {
+            self.bar.reset();
+            let outcome = work(file);
+            self.close(outcome.as_ref().err());
+            self.report.clear();
+            all &= outcome.unwrap_or(false);
+        }
+        all
     }
 
     /// Prints the report and the error, if there is one. After an interrupt it ends the process instead.

@@ -3,6 +3,7 @@
 //! Illuminant, observer, normalization and color space fold into one row of three weights per
 //! channel, so the color of a pixel is a weighted sum of its samples.
 
+mod camera;
 mod cie;
 mod integral;
 mod label;
@@ -13,6 +14,7 @@ mod weights;
 
 use crate::layout::{Header, Spectrum, key};
 
+pub(crate) use camera::Camera;
 pub use cie::{Observer, illuminant};
 pub(crate) use label::ColorLabel;
 pub(crate) use space::Chromaticities;
@@ -37,6 +39,12 @@ pub struct ColorOptions {
     pub unnormalized: bool,
     /// Sets negative components to zero.
     pub clamp_negative: bool,
+    /// Sensitivity curves. With any, each pixel gets one number for each curve in the place of a color, and `space`
+    /// and `adaptation` do not apply. Reflected light is scaled by the same factor as for its color.
+    pub sensor: Vec<Spectrum>,
+    /// The angle in radians of an ideal linear polarizer to look through. It passes
+    /// (S0 + S1 cos 2θ + S2 sin 2θ) / 2, and so half of any light that is not polarized.
+    pub polarizer: Option<f64>,
 }
 
 /// The factor 2^EV by which the preview is scaled (equation 10); 1 when EV is absent or malformed.

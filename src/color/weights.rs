@@ -2,7 +2,7 @@
 
 use super::integral::{self, Cumulative};
 use super::space::Matrix;
-use super::{Adaptation, ColorOptions, Observer, illuminant};
+use super::{Adaptation, ColorOptions, ColorSpace, Observer, illuminant};
 use crate::base::{Report, Result, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer, Pair, Spectrum, key};
 
@@ -12,20 +12,36 @@ const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Weights {
     emitted: Vec<[f64; 3]>,
+    /// For S1 and S2, behind a polarizer.
+    polarized: [Vec<[f64; 3]>; 2],
     reflected: Vec<[f64; 3]>,
     reradiated: Vec<[f64; 3]>,
     clamp_negative: bool,
 }
 
 impl Weights {
-    /// One row per slot of S0, T and re-radiation; none for the other components.
+    /// One row per slot of S0, T and re-radiation; for S1 and S2 only behind a polarizer, and none for S3.
     pub(crate) fn of(&self, component: Component) -> &[[f64; 3]] {
         match component {
             Component::S0 => &self.emitted,
             Component::T => &self.reflected,
             Component::Reradiation => &self.reradiated,
-            Component::S1 | Component::S2 | Component::S3 => &[],
+            Component::S1 => &self.polarized[0],
+            Component::S2 => &self.polarized[1],
+            Component::S3 => &[],
         }
+    }
+
+    /// These weights behind the polarizer of `options`, if they have one.
+    fn behind_polarizer(mut self, options: &ColorOptions, is_polarized: bool) -> Self {
+        let Some(radians) = options.polarizer else { return self };
+        [&mut self.emitted, &mut self.reflected, &mut self.reradiated].into_iter().for_each(|rows| scale(rows, 0.5));
+        if is_polarized {
+            self.polarized = [self.emitted.clone(), self.emitted.clone()];
+            scale(&mut self.polarized[0], (2.0 * radians).cos());
+            scale(&mut self.polarized[1], (2.0 * radians).sin());
+        }
+        self
     }
 
     /// The color of one pixel, from the `samples` of each component that has weights.
@@ -41,10 +57,46 @@ impl Weights {
     }
 }
 
+fn scale(rows: &mut [[f64; 3]], factor: f64) {
+    rows.as_flattened_mut().iter_mut().for_each(|weight| *weight *= factor);
+}
+
+/// Refuses a sensor where the result is one color.
+fn check_no_sensor(options: &ColorOptions) -> Result<()> {
+    if !options.sensor.is_empty() {
+        bail!(Argument, "a sensor applies only to the pixels of an image or a file");
+    }
+    Ok(())
+}
+
 /// The weights of `layer` in the space of `options`, before EV.
 pub(crate) fn weights(header: &Header, layer: &Layer, options: &ColorOptions, report: &Report) -> Result<Weights> {
-    let builder = WeightBuilder::new(Some(header), options, Some(layer), report)?;
-    Ok(builder.weights(layer.bands(Component::S0), layer.bands(Component::T), layer.pairs()))
+    check_no_sensor(options)?;
+    Ok(WeightBuilder::new(Some(header), options, Some(layer), report)?.of_layer(layer))
+}
+
+/// For each curve of the sensor of `options`, weights whose three columns are all its response.
+pub(super) fn of_sensor(
+    header: &Header,
+    layer: &Layer,
+    options: &ColorOptions,
+    report: &Report,
+) -> Result<Vec<Weights>> {
+    let eye = WeightBuilder::new(Some(header), options, Some(layer), report)?;
+    let normalization = |bands| eye.normalization(bands, eye.illuminant_xyz(eye.range(bands))[1]);
+    let normalization = layer.bands(Component::T).map_or(1.0, normalization);
+    let raw =
+        ColorOptions { space: ColorSpace::Xyz, adaptation: Adaptation::None, unnormalized: true, ..options.clone() };
+    // The builder's warnings are about color, which a single curve does not have.
+    let unheard = Report::default();
+    let mut builder = WeightBuilder { options: &raw, report: &unheard, ..eye };
+    let of_curve = |curve: &Spectrum| {
+        builder.observer.fill(curve.clone());
+        let mut weights = builder.of_layer(layer);
+        [&mut weights.reflected, &mut weights.reradiated].into_iter().for_each(|rows| scale(rows, normalization));
+        weights
+    };
+    Ok(options.sensor.iter().map(of_curve).collect())
 }
 
 /// The color of one spectrum with a value for each band. Of polarized light, that is S0.
@@ -58,9 +110,11 @@ pub(crate) fn of_spectrum(
     if values.len() != bands.len() {
         bail!(Argument, "the spectrum has {} bands but {} values", bands.len(), values.len());
     }
+    check_no_sensor(options)?;
     let builder = WeightBuilder::new(None, options, None, report)?;
     let reflects = kind == Kind::Reflective;
-    Ok(builder.weights((!reflects).then_some(bands), reflects.then_some(bands), &[]).color(|_| values))
+    let weights = builder.weights((!reflects).then_some(bands), reflects.then_some(bands), &[]);
+    Ok(weights.behind_polarizer(options, false).color(|_| values))
 }
 
 /// Computes weights from the options, with the illuminant and the observer that apply.
@@ -100,7 +154,18 @@ impl<'a> WeightBuilder<'a> {
         };
         let subject = layer.map_or("", Layer::name).to_owned();
         let label = layer.map_or_else(|| "the spectrum".to_owned(), Layer::label);
+        match options.polarizer {
+            Some(radians) if !(2.0 * radians).is_finite() => bail!(Argument, "the polarizer's angle is not finite"),
+            Some(_) if !layer.is_some_and(|layer| layer.has(Component::S1)) => report
+                .warn(&subject, format!("{label} is not polarized, so a polarizer passes half of it at any angle")),
+            _ => {}
+        }
         Ok(Self { options, illuminant, observer, subject, label, report })
+    }
+
+    fn of_layer(&self, layer: &Layer) -> Weights {
+        let weights = self.weights(layer.bands(Component::S0), layer.bands(Component::T), layer.pairs());
+        weights.behind_polarizer(self.options, layer.has(Component::S1))
     }
 
     fn warn(&self, what: &str) {
@@ -227,7 +292,6 @@ impl<'a> WeightBuilder<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::color::ColorSpace;
 
     fn xyz() -> ColorOptions {
         ColorOptions { space: ColorSpace::Xyz, ..ColorOptions::default() }

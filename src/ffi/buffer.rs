@@ -56,9 +56,16 @@ pub struct sxr_buffer {
     /// type and strides of this buffer count, and its `slot_count`: 1 (the default) for a weight
     /// per pixel, or that of the samples for a weight per slot.
     pub weights: *const sxr_buffer,
+    /// For writing: samples to add to these, such as a film's splats, with the same slots. Only its
+    /// memory, type, strides, `weights` and `scale` count. What is written is
+    ///
+    ///   scale * sample / weight + addend->scale * addend's sample / addend's weight
+    pub addend: *const sxr_buffer,
+    /// For writing: a factor for each sample. Default: 1, so leave out an addend whose scale is zero.
+    pub scale: f64,
 }
 
-// SAFETY: words and one pair of 32-bit fields leave no padding, and zero suits each field.
+// SAFETY: an even number of words, a pair of 32-bit fields and a double leave no padding, and zero suits each field.
 unsafe impl Growable for sxr_buffer {
     const NAME: &'static str = "sxr_buffer";
 }
@@ -109,6 +116,20 @@ unsafe fn buffer<'a>(pointer: *const sxr_buffer, header: &Header, writable: bool
             "`pairs` goes with SXR_RERADIATION and `channels` with SXR_CHANNELS, and neither with `indices`"
         ),
     };
+    let buffer = with_factors(buffer, &given)?;
+    if given.addend.is_null() {
+        return Ok(buffer);
+    }
+    let addend = growable(given.addend).and_then(|addend| match addend.addend.is_null() {
+        true => with_factors(Buffer::channels(&[], samples(&addend, false)?), &addend),
+        false => bail!(Argument, "it has an addend of its own"),
+    });
+    Ok(buffer.plus(addend.about("its addend")?))
+}
+
+/// `buffer` with the weights and the scale of `given`.
+unsafe fn with_factors<'a>(buffer: Buffer<'a>, given: &sxr_buffer) -> Result<Buffer<'a>> {
+    let buffer = if given.scale == 0.0 { buffer } else { buffer.scaled_by(given.scale) };
     if given.weights.is_null() {
         return Ok(buffer);
     }

@@ -1,7 +1,7 @@
 //! Color on request: of a spectrum, an image or a file.
 
 use super::arguments::{
-    Growable, array, array_mut, create, flags, growable, handle, optional_handle, optional_text, put, text,
+    Growable, array, array_mut, create, each, flags, growable, handle, optional_handle, optional_text, put, text,
 };
 use super::buffer::{self, sxr_buffer};
 use super::constants::{Constant, component_in, constants, sxr_component, sxr_kind};
@@ -59,6 +59,9 @@ constants!(Adaptation as sxr_adaptation:
 );
 constants!(Observer as sxr_observer: SXR_OBSERVER_1931 => Self::Cie1931, SXR_OBSERVER_1964 => Self::Cie1964);
 
+/// Flag of sxr_color_options: looks through a linear polarizer at its `polarizer_angle`.
+pub const SXR_COLOR_POLARIZER: u32 = 0x800000;
+
 /// How spectra become colors. The default gives a generated preview's values, before EV.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -83,16 +86,25 @@ pub struct sxr_color_options {
     pub observer_y: *const sxr_spectrum,
     /// See `observer_x`.
     pub observer_z: *const sxr_spectrum,
+    /// For sxr_image_color and sxr_reader_read_color: sensitivity curves. Each pixel then gets one
+    /// number for each curve, with no color matrix, so `space` and `adaptation` must be the default.
+    /// Reflected light is scaled by the same factor as for its color.
+    pub sensor: *const *const sxr_spectrum,
+    /// The length of `sensor`.
+    pub sensor_count: usize,
+    /// With SXR_COLOR_POLARIZER: the angle t in radians. What passes is (S0 + S1 cos 2t + S2 sin 2t) / 2.
+    pub polarizer_angle: f64,
 }
 
-// SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
+// SAFETY: an even number of words, pairs of 32-bit fields and a double leave no padding, and zero suits each field.
 unsafe impl Growable for sxr_color_options {
     const NAME: &'static str = "sxr_color_options";
 }
 
 pub(super) unsafe fn color_options(options: *const sxr_color_options) -> Result<ColorOptions> {
     let given = growable(options)?;
-    let has = flags(given.flags, SXR_COLOR_LINEAR | SXR_COLOR_UNNORMALIZED | SXR_COLOR_CLAMP_NEGATIVE)?;
+    let has =
+        flags(given.flags, SXR_COLOR_LINEAR | SXR_COLOR_UNNORMALIZED | SXR_COLOR_CLAMP_NEGATIVE | SXR_COLOR_POLARIZER)?;
     let curve = |pointer, name| optional_handle::<sxr_spectrum>(pointer, name).map(Option::<&_>::cloned);
     let illuminant =
         match (optional_text(given.illuminant_name, "illuminant_name")?, curve(given.illuminant, "illuminant")?) {
@@ -110,7 +122,20 @@ pub(super) unsafe fn color_options(options: *const sxr_color_options) -> Result<
         (None, (Some(x), Some(y), Some(z))) => Some([x, y, z]),
         _ => bail!(Argument, "give `observer`, or all of `observer_x`, `observer_y` and `observer_z`"),
     };
+    let sensor = match (given.sensor, given.sensor_count) {
+        (list, 0) if list.is_null() => Vec::new(),
+        (_, 0) => bail!(Argument, "`sensor` has no curves"),
+        _ if [given.space, given.adaptation] != [0; 2] => {
+            bail!(Argument, "`sensor` goes with no `space` or `adaptation`")
+        }
+        (list, count) => each(list, count, "sensor", |curve| handle(curve, "curve").cloned())?,
+    };
+    if given.polarizer_angle != 0.0 && !has(SXR_COLOR_POLARIZER) {
+        bail!(Argument, "`polarizer_angle` needs the flag SXR_COLOR_POLARIZER");
+    }
     Ok(ColorOptions {
+        sensor,
+        polarizer: has(SXR_COLOR_POLARIZER).then_some(given.polarizer_angle),
         illuminant,
         observer,
         space: Constant::from_c(given.space)?,
@@ -129,6 +154,9 @@ pub(super) unsafe fn destination<'a>(pointer: *const sxr_buffer, name: &str) -> 
     let given = growable(pointer)?;
     if !(given.indices.is_null() && given.pairs.is_null() && given.channels.is_null() && given.weights.is_null()) {
         bail!(Argument, "`indices`, `pairs`, `channels` and `weights` do not apply to `{name}`");
+    }
+    if !given.addend.is_null() || ![0.0, 1.0].contains(&given.scale) {
+        bail!(Argument, "`addend` and `scale` do not apply to `{name}`");
     }
     Ok((optional_text(given.layer, "layer")?, buffer::samples(&given, true)?))
 }
@@ -182,7 +210,8 @@ pub unsafe extern "C" fn sxr_color_of_bands(
 }
 
 /// Fills `weights[slot_count][3]` with what one unit in each band or pair of a component adds to the
-/// color, for use in your own loop or shader. Those of S1 to S3 are zero. `report` may be NULL.
+/// color, for use in your own loop or shader. Those of S1 to S3 are zero without a polarizer.
+/// `report` may be NULL.
 /// Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_color_weights(
@@ -210,9 +239,10 @@ pub unsafe extern "C" fn sxr_header_color_weights(
 
 /// Computes the color of each pixel of a region from its spectra, before EV.
 ///
-/// `colors` has three slots of half, float or double, and names the layer; its component does not
-/// count. A value too large for its type is clamped and reported. Of `read`, the threads, the
-/// progress and the report apply. Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _CANCELLED.
+/// `colors` has three slots of half, float or double, or one for each curve of a sensor, and names
+/// the layer; its component does not count. A value too large for its type is clamped and reported.
+/// Of `read`, the threads, the progress and the report apply.
+/// Errors: SXR_ERROR_NOT_FOUND, _NOT_SPECTRAL, _UNSUPPORTED, _CANCELLED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_image_color(
     image: *const sxr_image,

@@ -3,18 +3,19 @@
 use super::computed::ComputedOutput;
 use super::{BlockSlots, Image, LayerReader};
 use crate::base::{About, Result};
-use crate::color::{ColorOptions, Weights, weights};
+use crate::color::{Camera, ColorOptions};
 use crate::io::{ReadOptions, Reader, Region};
-use crate::layout::Component;
+use crate::layout::Layer;
 use crate::pixels::Samples;
 
 /// How many samples of a pixel go into its color.
-fn input_count(weights: &Weights) -> usize {
-    Component::ALL.iter().map(|&component| weights.of(component).len()).sum()
+fn input_count(layer: &Layer, options: &ColorOptions) -> usize {
+    Camera::components(options).iter().map(|&component| layer.slot_count(component)).sum()
 }
 
 impl Image {
     /// Fills `colors` with three numbers for each pixel of `region`, from the spectra and before EV.
+    /// With a sensor in `options`, it is one number for each curve.
     ///
     /// Of `reading`, the threads, the progress and the report apply.
     pub fn color(
@@ -26,12 +27,13 @@ impl Image {
         reading: &ReadOptions,
     ) -> Result<()> {
         let (frame, rect) = self.frame_of(region)?;
-        let (header, output) = (frame.header(), ComputedOutput::new(colors, rect, 3)?);
-        let index = header.layer_index(layer)?;
-        let weights = weights(header, &header.layers()[index], options, &reading.report)?;
-        output.fill(0..rect.height, input_count(&weights), &reading.context(), &|x, y, color| {
+        let (header, index) = (frame.header(), frame.header().layer_index(layer)?);
+        let layer = &header.layers()[index];
+        let camera = Camera::new(header, layer, options, &reading.report)?;
+        let output = ComputedOutput::new(colors, rect, camera.channel_count())?;
+        output.fill(0..rect.height, input_count(layer, options), &reading.context(), &|x, y, color| {
             let pixel = (rect.y + y) * frame.width() + rect.x + x;
-            color.copy_from_slice(&weights.color(|component| frame.block(index).pixel(component, pixel)));
+            camera.expose(|component| frame.block(index).pixel(component, pixel), |nth, value| color[nth] = value);
         })?;
         output.finish(&reading.report);
         Ok(())
@@ -51,12 +53,13 @@ impl Reader {
         let header = self.header(region.part)?;
         let (rect, layer) = (region.rect(&header.part).about(self.name())?, header.layer(layer).about(self.name())?);
         let source = LayerReader::new(self, region.part, layer)?.at_level(region.level)?;
-        let weights = weights(header, layer, options, &reading.report)?;
-        let (output, slots) = (ComputedOutput::new(colors, rect, 3)?, BlockSlots::of(layer, &super::COLORED));
+        let camera = Camera::new(header, layer, options, &reading.report)?;
+        let output = ComputedOutput::new(colors, rect, camera.channel_count())?;
+        let slots = BlockSlots::of(layer, Camera::components(options));
         source.for_each_strip(rect, &slots, &self.context(reading), &mut |strip, block| {
             let rows = strip.rect.y - rect.y..strip.rect.bottom() - rect.y;
-            output.fill(rows, input_count(&weights), &strip.context.without_progress(), &|x, y, color| {
-                color.copy_from_slice(&weights.color(|component| block.pixel(component, y * rect.width + x)));
+            output.fill(rows, input_count(layer, options), &strip.context.without_progress(), &|x, y, color| {
+                camera.expose(|component| block.pixel(component, y * rect.width + x), |nth, value| color[nth] = value);
             })
         })?;
         output.finish(&reading.report);

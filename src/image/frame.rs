@@ -82,6 +82,12 @@ impl Frame {
         Ok(())
     }
 
+    /// Makes every sample zero. A preview of zeros is right for that, and so counts as current.
+    pub(crate) fn clear(&mut self) {
+        self.arrays().into_iter().for_each(|array| self.array_mut(array).fill(0.0));
+        self.edits.fill(Edits::NONE);
+    }
+
     /// The bytes that one pixel of `header` takes in a frame.
     pub(crate) fn pixel_bytes(header: &Header) -> u64 {
         let absent = |layer: &crate::layout::Layer| {

@@ -1,5 +1,6 @@
 //! Images in memory: whole files, and strips of files that are larger.
 
+mod access;
 mod block;
 mod color;
 mod computed;
@@ -13,11 +14,12 @@ pub(crate) mod stokes;
 mod strips;
 mod whole;
 
+pub use access::Plain;
 pub(crate) use block::{BlockSlots, LayerBlock, PLAIN};
-pub(crate) use frame::Frame;
+pub(crate) use frame::{Array, Frame};
 pub(crate) use layer_reader::{LayerReader, check_full_resolution};
 pub(crate) use strips::{Strip, Strips};
-pub use whole::{Image, Plain};
+pub use whole::Image;
 
 use crate::layout::Component;
 

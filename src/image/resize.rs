@@ -1,13 +1,13 @@
 //! Smaller versions of blocks, and of files a strip at a time.
 
-use super::{BlockSlots, Frame, LayerBlock, Strip};
+use super::{BlockSlots, Frame, LayerBlock};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Result, bail};
+use crate::base::{Context, Limits, Result, bail};
 pub(crate) use crate::io::resize::Projection;
-use crate::io::resize::{Filter, Resizer, RowSums};
+use crate::io::resize::{Filter, PartResizer, Resizer, RowSums};
 use crate::layout::{Component, Header};
-use crate::meta::Rect;
+use crate::meta::{Rect, Window};
 use std::sync::{Arc, Mutex};
 
 /// A block of the size `to`, made from `block`, which has `slots` and the size `from`. No side may grow.
@@ -66,8 +66,7 @@ fn resize_samples(
 
 /// Makes smaller versions of all channels of a level from its strips. It holds a few rows, whatever the height.
 pub(crate) struct StripResizer {
-    means: Resizer,
-    nearest: Resizer,
+    resizer: PartResizer,
     is_bottom_up: bool,
     widths: Vec<usize>,
     /// One for each of a frame's arrays.
@@ -84,12 +83,9 @@ impl StripResizer {
         if let Some(channel) = header.channels().iter().find(|channel| channel.is_subsampled()) {
             bail!(Unsupported, "channel {} is subsampled, and cannot be resized", channel.name);
         }
-        let (from, projection) = (header.part.level_size([0, 0]), Projection::of(&header.part));
-        let resizer = |filter| Resizer::new(from, sizes, projection, filter, is_bottom_up);
         let header = Arc::new(header.clone());
         Ok(Self {
-            means: resizer(Filter::Mean)?,
-            nearest: resizer(Filter::Nearest)?,
+            resizer: PartResizer::new(&header.part, sizes, is_bottom_up)?,
             is_bottom_up,
             widths: sizes.iter().map(|size| size[0]).collect(),
             sums: Vec::new(),
@@ -97,29 +93,30 @@ impl StripResizer {
         })
     }
 
-    /// Adds the next strip, which `frame` holds. For each size that it finishes rows of, `visit` gets the index of
-    /// that size, where the rows are, and their samples.
+    /// Adds the next strip, which `frame` holds from row `top` on. For each size that it finishes rows of, `visit` gets
+    /// the index of that size, where the rows are, and their samples.
     pub(crate) fn add(
         &mut self,
-        strip: &Strip<'_>,
+        top: usize,
         frame: &Frame,
+        limits: &Limits,
         visit: &mut dyn FnMut(usize, Rect, &mut Frame) -> Result<()>,
     ) -> Result<()> {
         let mut rects = Vec::new();
         for (size, (resized, &width)) in self.frames.iter_mut().zip(&self.widths).enumerate() {
-            let rows = self.means.finished_by(size, strip.rect.y..strip.rect.bottom());
-            resized.reshape_like(frame, [width, rows.len()], &strip.context.limits)?;
+            let rows = self.resizer.means.finished_by(size, top..top + frame.height());
+            resized.reshape_like(frame, [width, rows.len()], limits)?;
             rects.push(Rect { x: 0, y: rows.start, width, height: rows.len() });
         }
         let arrays = frame.arrays();
         self.sums.resize_with(arrays.len(), RowSums::default);
         for (&array, sums) in arrays.iter().zip(&mut self.sums) {
-            let resizer = if frame.holds_integers(array) { &self.nearest } else { &self.means };
+            let resizer = self.resizer.for_channel(frame.holds_integers(array));
             let length = frame.array(array).len() / frame.height();
             for nth in 0..frame.height() {
                 let y = if self.is_bottom_up { frame.height() - 1 - nth } else { nth };
                 let row = &frame.array(array)[y * length..][..length];
-                resizer.add_row(strip.rect.y + y, row, sums, &mut |size, y, row| {
+                resizer.add_row(top + y, row, sums, &mut |size, y, row| {
                     self.frames[size].array_mut(array)[(y - rects[size].y) * row.len()..][..row.len()]
                         .copy_from_slice(row);
                 })?;
@@ -133,15 +130,13 @@ impl StripResizer {
 impl Header {
     /// Gives the data window another size, as when its pixels are resized. The display window is scaled alike, and
     /// the data window keeps its place in it to the nearest pixel.
-    #[cfg(feature = "cli")]
     pub(crate) fn scale_windows(&mut self, size: [usize; 2]) -> Result<()> {
         let (data, display) = (self.data_window(), self.display_window());
         let factors = [size[0] as f64 / data.width as f64, size[1] as f64 / data.height as f64];
         let place = |at: i32, axis: usize| (f64::from(at) * factors[axis]).round() as i32;
         let side = |side: usize, axis: usize| ((side as f64 * factors[axis]).round() as usize).max(1);
-        let scaled = |old: crate::meta::Window| {
-            crate::meta::Window::new(place(old.x, 0), place(old.y, 1), side(old.width, 0), side(old.height, 1))
-        };
+        let scaled =
+            |old: Window| Window::new(place(old.x, 0), place(old.y, 1), side(old.width, 0), side(old.height, 1));
         self.set_data_window(scaled(data)?)?;
         self.set_display_window(scaled(display)?)
     }

@@ -45,12 +45,14 @@ pub(crate) enum Slot {
 pub struct Buffer<'a> {
     pub(super) samples: Samples<'a>,
     pub(super) weights: Option<Samples<'a>>,
+    pub(super) scale: f64,
+    pub(super) addend: Option<Box<Self>>,
     content: Content,
 }
 
 impl<'a> Buffer<'a> {
     fn of(content: Content, samples: Samples<'a>) -> Self {
-        Self { samples, weights: None, content }
+        Self { samples, weights: None, scale: 1.0, addend: None, content }
     }
 
     /// Every band of a component, or every pair in the order of [`Layer::pairs`].
@@ -98,6 +100,23 @@ impl<'a> Buffer<'a> {
     /// A pixel has one weight unless [`Samples::with_slots`] says that it has one per slot.
     pub fn divided_by(self, weights: Samples<'a>) -> Self {
         Self { weights: Some(weights), ..self }
+    }
+
+    /// Multiplies each sample by `scale` as it is written, after any division by its weight.
+    pub fn scaled_by(self, scale: f64) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// Adds the samples of `addend`, such as a film's splats, after these are divided and scaled.
+    ///
+    /// It has the same slots as this buffer. Only its samples, its weights and its scale count.
+    pub fn plus(self, addend: Self) -> Self {
+        Self { addend: Some(Box::new(addend)), ..self }
+    }
+
+    /// Whether anything is done to the samples that only a write can do.
+    pub(super) fn is_computed(&self) -> bool {
+        self.weights.is_some() || self.scale != 1.0 || self.addend.is_some()
     }
 
     /// Whether the samples are the library's own, as in a rewrite, and not a caller's.

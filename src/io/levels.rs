@@ -4,7 +4,7 @@
 //! tiles. Each strip is resized as soon as it and all before it are whole, and the rows that it finishes go back to
 //! the writer. The strips depend on the header alone, so the file does not depend on how the pixels were handed in.
 
-use super::resize::{Filter, Projection, Resizer, RowSums};
+use super::resize::{PartResizer, RowSums};
 use super::source_buffer::SourceBuffer;
 use super::{Buffer, Region, Slot, spans};
 use crate::base::jobs::{Jobs, Pool};
@@ -53,8 +53,7 @@ pub(super) struct LevelGenerator {
     /// The smaller levels, and the size of each.
     levels: Vec<[usize; 2]>,
     sizes: Vec<[usize; 2]>,
-    means: Resizer,
-    nearest: Resizer,
+    resizer: PartResizer,
     state: Mutex<State>,
 }
 
@@ -69,13 +68,12 @@ impl LevelGenerator {
         let [width, height] = part.level_size([0, 0]);
         let sizes: Vec<_> = levels.iter().map(|&level| part.level_size(level)).collect();
         let is_bottom_up = part.line_order == LineOrder::Decreasing;
-        let resizer = |filter| Resizer::new([width, height], &sizes, Projection::of(part), filter, is_bottom_up);
-        let (means, nearest) = (resizer(Filter::Mean)?, resizer(Filter::Nearest)?);
+        let resizer = PartResizer::new(part, &sizes, is_bottom_up)?;
         let row_bytes = alloc::product(&[width, header.channels().len(), size_of::<f32>()])?;
         let strip_rows = (Self::STRIP_BYTES / row_bytes).max(1).next_multiple_of(tiles.height);
         let channels = header.channels().iter().map(|_| Mutex::default()).collect();
         let (whole, state) = (Rect { x: 0, y: 0, width, height }, Mutex::new(State { channels, ..State::default() }));
-        Ok(Some(Self { whole, strip_rows, is_bottom_up, levels, sizes, means, nearest, state }))
+        Ok(Some(Self { whole, strip_rows, is_bottom_up, levels, sizes, resizer, state }))
     }
 
     fn strip(&self, number: usize) -> Rect {
@@ -146,7 +144,7 @@ impl LevelGenerator {
         channels: &[Mutex<ChannelRows>],
         context: &Context,
     ) -> Result<()> {
-        let rows = |level| self.means.finished_by(level, strip.y..strip.bottom());
+        let rows = |level| self.resizer.means.finished_by(level, strip.y..strip.bottom());
         let rows: Vec<_> = (0..self.levels.len()).map(rows).collect();
         Jobs::new(context, channels.len(), 4 * strip.area() as u64).run(&Pool::default(), |(): &mut (), index| {
             let ChannelRows { sums, finished, is_left_out: false } = &mut *lock(&channels[index]) else {
@@ -157,7 +155,7 @@ impl LevelGenerator {
                 alloc::scratch(finished, rows.len() * width)?;
             }
             let is_integer = header.channels()[index].sample_type == SampleType::Uint;
-            let resizer = if is_integer { &self.nearest } else { &self.means };
+            let resizer = self.resizer.for_channel(is_integer);
             for nth in 0..strip.height {
                 let y = if self.is_bottom_up { strip.height - 1 - nth } else { nth };
                 let row = &samples[(y * channels.len() + index) * strip.width..][..strip.width];
@@ -179,7 +177,7 @@ impl LevelGenerator {
     ) -> Result<()> {
         let channels: Vec<_> = channels.iter().map(lock).collect();
         for (nth, &level) in self.levels.iter().enumerate() {
-            let rows = self.means.finished_by(nth, strip.y..strip.bottom());
+            let rows = self.resizer.means.finished_by(nth, strip.y..strip.bottom());
             if rows.is_empty() {
                 continue;
             }

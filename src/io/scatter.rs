@@ -57,8 +57,8 @@ impl<'a> Scatter<'a> {
         let (mut canvas, mut targets) = (Canvas::default(), Vec::new());
         for (number, buffer) in buffers.iter_mut().enumerate() {
             let slots = buffer.slots(header).about(format_args!("buffer {number}"))?;
-            if buffer.weights.is_some() {
-                bail!(Argument, "buffer {number}: weights are for writing");
+            if buffer.is_computed() {
+                bail!(Argument, "buffer {number}: weights are for writing, and so are a scale and an addend");
             }
             warn_of_pairs_left_out(header, buffer, &slots, report);
             let memory_type = buffer.samples.memory_type;

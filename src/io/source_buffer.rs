@@ -7,12 +7,78 @@ use crate::layout::{Component, Header, Pair};
 use crate::meta::Rect;
 use crate::pixels::arithmetic::divide;
 use crate::pixels::{GROUP, MemoryType, SPAN, Span, View};
-use std::ops::Div;
+use std::ops::{Add, Div};
+
+/// `f32` or `f64`.
+pub(super) trait Real: Copy + Default + PartialEq + Add<Output = Self> + Div<Output = Self> + Into<f64> {
+    fn rounded(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    fn rounded(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    fn rounded(value: f64) -> Self {
+        value
+    }
+}
+
+/// Samples that are divided by their weights and then scaled. A buffer is one such term, or the sum of two.
+struct Term<'a> {
+    view: View<'a>,
+    weights: Option<View<'a>>,
+    scale: f64,
+}
+
+impl<'a> Term<'a> {
+    fn new(buffer: &'a Buffer<'_>, region: Rect, slots: usize) -> Result<Self> {
+        if !buffer.scale.is_finite() {
+            bail!(Argument, "the scale {} is not finite", buffer.scale);
+        }
+        let view = View::new(&buffer.samples, [region.width, region.height, slots])?;
+        let weights = buffer.weights.as_ref().map(|weights| match weights.slots.unwrap_or(1) {
+            count if count == 1 || count == slots => View::new(weights, [region.width, region.height, count]),
+            count => bail!(Argument, "a pixel has {count} of them, which is neither 1 nor its {slots} samples"),
+        });
+        Ok(Self { view, weights: weights.transpose().about("its weights")?, scale: buffer.scale })
+    }
+
+    /// Puts `count` slots from `first` on into the first of `rows`. The second group of `rows` holds the weights, and
+    /// keeps a pixel's one weight for the later slots of the same span.
+    #[inline]
+    fn read<T: Real>(
+        &self,
+        span: Span,
+        first: usize,
+        count: usize,
+        rows: &mut [[T; SPAN]],
+        gather: impl Fn(&View<'a>, Span, usize, &mut [[T; SPAN]]),
+    ) {
+        let (rows, divisors) = rows.split_at_mut(GROUP);
+        let rows = &mut rows[..count];
+        gather(&self.view, span, first, rows);
+        if let Some(weights) = &self.weights {
+            let divisors = &mut divisors[..weights.slots().min(count)];
+            if first < weights.slots() {
+                gather(weights, span, first, divisors);
+            }
+            rows.iter_mut().zip(divisors.iter().cycle()).for_each(|(row, by)| divide(&mut row[..span.len], by));
+        }
+        if self.scale != 1.0 {
+            for row in rows {
+                row[..span.len].iter_mut().for_each(|value| *value = T::rounded((*value).into() * self.scale));
+            }
+        }
+    }
+}
 
 /// One buffer, with its slots numbered as the channels of the file are.
 pub(super) struct SourceBuffer<'a> {
-    view: View<'a>,
-    weights: Option<View<'a>>,
+    term: Term<'a>,
+    addend: Option<Term<'a>>,
     pub slots: Vec<Slot>,
     pub is_verbatim: bool,
 }
@@ -33,28 +99,32 @@ impl<'a> SourceBuffer<'a> {
     /// As [`Self::new`], but with the slots numbered as the channels of the caller's `header` are.
     pub(super) fn under(header: &Header, region: Rect, buffer: &'a Buffer<'_>) -> Result<Self> {
         let slots = buffer.slots(header)?;
-        let view = View::new(&buffer.samples, [region.width, region.height, slots.len()])?;
-        let weights = buffer.weights.as_ref().map(|weights| match weights.slots.unwrap_or(1) {
-            count if count == 1 || count == slots.len() => View::new(weights, [region.width, region.height, count]),
-            count => bail!(Argument, "a pixel has {count} of them, which is neither 1 nor its {} samples", slots.len()),
+        let addend = buffer.addend.as_deref().map(|addend| match addend.samples.slots {
+            _ if addend.addend.is_some() => bail!(Argument, "it has an addend of its own"),
+            Some(count) if count != slots.len() => {
+                bail!(Argument, "it has {count} samples per pixel, not {}", slots.len())
+            }
+            _ => Term::new(addend, region, slots.len()),
         });
-        Ok(Self { view, weights: weights.transpose().about("its weights")?, slots, is_verbatim: buffer.is_verbatim() })
+        let (term, addend) = (Term::new(buffer, region, slots.len())?, addend.transpose().about("its addend")?);
+        Ok(Self { term, addend, slots, is_verbatim: buffer.is_verbatim() })
     }
 
     pub(super) fn memory_type(&self) -> MemoryType {
-        self.view.memory_type
+        self.term.view.memory_type
     }
 
     /// Whether floats hold its samples and its weights exactly.
     pub(super) fn is_narrow(&self) -> bool {
-        self.weights.iter().chain([&self.view]).all(|view| view.memory_type.is_narrow())
+        let terms = self.addend.iter().chain([&self.term]);
+        terms.flat_map(|term| term.weights.iter().chain([&term.view])).all(|view| view.memory_type.is_narrow())
     }
 
-    /// Calls `visit` with the index of each channel and its samples over `span`, divided by their weights.
+    /// Calls `visit` with the index of each channel and its samples over `span`, as they are to be written.
     ///
     /// The buffer holds `region`, and `gather` reads a group of its slots into `rows`.
     #[inline]
-    pub(super) fn each_channel<T: Copy + Default + PartialEq + Div<Output = T> + Into<f64>>(
+    pub(super) fn each_channel<T: Real>(
         &self,
         span: Span,
         region: Rect,
@@ -63,23 +133,21 @@ impl<'a> SourceBuffer<'a> {
         mut visit: impl FnMut(usize, &mut [T]) -> Result<()>,
     ) -> Result<()> {
         let in_buffer = Span { x: span.x - region.x, y: span.y - region.y, ..span };
-        if rows.is_empty() {
-            rows.resize(2 * GROUP, [T::default(); SPAN]);
+        let needed = 2 * GROUP * (1 + usize::from(self.addend.is_some()));
+        if rows.len() < needed {
+            rows.resize(needed, [T::default(); SPAN]);
         }
-        let (rows, divisors) = rows.split_at_mut(GROUP);
+        let (rows, others) = rows.split_at_mut(2 * GROUP);
         for (first, slots) in (0..).step_by(GROUP).zip(self.slots.chunks(GROUP)) {
-            let rows = &mut rows[..slots.len()];
-            gather(&self.view, in_buffer, first, rows);
-            let count = self.weights.as_ref().map_or(0, |weights| weights.slots().min(slots.len()));
-            if let Some(weights) = self.weights.as_ref().filter(|weights| first < weights.slots()) {
-                gather(weights, in_buffer, first, &mut divisors[..count]);
-            }
-            let mut divisors = divisors[..count].iter().cycle();
-            for (slot, row) in slots.iter().zip(rows) {
-                let values = &mut row[..span.len];
-                if let Some(by) = divisors.next() {
-                    divide(values, by);
+            self.term.read(in_buffer, first, slots.len(), rows, &gather);
+            if let Some(addend) = &self.addend {
+                addend.read(in_buffer, first, slots.len(), others, &gather);
+                for (row, other) in rows[..slots.len()].iter_mut().zip(&*others) {
+                    row[..span.len].iter_mut().zip(other).for_each(|(value, &other)| *value = *value + other);
                 }
+            }
+            for (slot, row) in slots.iter().zip(&mut *rows) {
+                let values = &mut row[..span.len];
                 match *slot {
                     Slot::Channel(index) => visit(index, values)?,
                     Slot::Absent(component, pair) => check_zero(values, component, pair, span)?,

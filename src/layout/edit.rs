@@ -148,12 +148,39 @@ impl Header {
 
     /// Removes a layer's spectra, filters and preview.
     pub fn remove_layer(&mut self, name: Option<&str>) -> Result<()> {
-        let layer = self.layers.remove(self.layer_index(name)?);
-        let filters = [Component::S0, Component::T].map(|lead| self.filters.attributes(layer.name(), lead));
-        let attributes = filters.into_iter().flatten().collect();
-        let channels = layer.all_channels().chain(self.preview_channels(&layer).into_iter().flatten()).collect();
-        self.remove_obsolete(Obsolete { channels, attributes });
+        let (layer, mut obsolete) = (self.layers.remove(self.layer_index(name)?), Obsolete::default());
+        self.note_obsolete(&layer, &mut obsolete);
+        self.remove_obsolete(obsolete);
         Ok(())
+    }
+
+    /// Removes every layer but the one with this index, as [`Self::remove_layer`] does.
+    pub(crate) fn keep_layer(&mut self, kept: usize) {
+        let mut obsolete = Obsolete::default();
+        for (_, layer) in self.layers.iter().enumerate().filter(|(index, _)| *index != kept) {
+            self.note_obsolete(layer, &mut obsolete);
+        }
+        self.layers = vec![self.layers[kept].clone()].into();
+        self.remove_obsolete(obsolete);
+    }
+
+    /// Notes everything that belongs to `layer`.
+    fn note_obsolete(&self, layer: &Layer, obsolete: &mut Obsolete) {
+        let filters = [Component::S0, Component::T].map(|lead| self.filters.attributes(layer.name(), lead));
+        obsolete.attributes.extend(filters.into_iter().flatten());
+        obsolete.channels.extend(layer.all_channels().chain(self.preview_channels(layer).into_iter().flatten()));
+    }
+
+    /// Removes S1 to S3, or re-radiation, from every layer.
+    pub(crate) fn remove_components(&mut self, components: &[Component]) {
+        let mut obsolete = Obsolete::default();
+        for layer in 0..self.layers.len() {
+            components.iter().for_each(|&component| self.detach_channels(layer, component, &mut obsolete));
+            if components.contains(&Component::Reradiation) {
+                self.layers.keeping_names()[layer].pairs.clear();
+            }
+        }
+        self.remove_obsolete(obsolete);
     }
 
     /// Gives the channels of other dialects the layout's names, and adds what the layout requires.

@@ -1,11 +1,12 @@
 //! Rewrites a file, a strip at a time. What no option changes is kept.
 
+use super::extract::Extract;
 use crate::base::{About, Context, Error, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
 use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer};
-use crate::layout::{Bands, Handedness, Header};
-use crate::meta::{Levels, LineOrder, Tiles};
+use crate::layout::{Bands, Component, Handedness, Header};
+use crate::meta::{Levels, LineOrder, Tiles, Window};
 use std::sync::Arc;
 
 /// How the pixels of a rewritten file are cut up.
@@ -42,10 +43,23 @@ pub struct ConvertOptions {
     pub levels: Option<Levels>,
     /// Whether those levels round an odd side up.
     pub round_up: bool,
+    /// Keeps only these pixels, which count from the corner of the data window and become the new one.
+    pub crop: Option<Window>,
+    /// Then makes the image this wide and high, by area-weighted means. No side may grow.
+    pub resize: Option<[usize; 2]>,
+    /// Keeps only the layer or view of this name, with the plain channels of its part.
+    pub layer: Option<String>,
+    /// Leaves out S1, S2 and S3.
+    pub drop_polarization: bool,
+    /// Leaves out the re-radiation pairs. T stays.
+    pub drop_reradiation: bool,
 }
 
 /// What becomes of one part.
 struct Rewrite {
+    /// Its index in the input.
+    part: usize,
+    extract: Extract,
     header: Arc<Header>,
     mode: Mode,
     resampling: Resampling,
@@ -60,7 +74,14 @@ impl Rewrite {
             Error::new(reason.kind(), format!("{}: {}{reason}", reader.name(), reader.part_prefix(part)))
         });
         if let Some(reason) = reader.check_decodable(part).err().or(unwritable) {
-            let changes_spectra = options.conform || options.wavelengths.is_some() || options.handedness.is_some();
+            if options.crop.is_some() || options.resize.is_some() || options.layer.is_some() {
+                return Err(reason);
+            }
+            let changes_spectra = options.conform
+                || options.wavelengths.is_some()
+                || options.handedness.is_some()
+                || options.drop_polarization
+                || options.drop_reradiation;
             if options.write.changes(old)
                 || (changes_spectra && !old.layers().is_empty())
                 || restructure(&mut header, options).is_err()
@@ -69,12 +90,19 @@ impl Rewrite {
                 options.write.warn_of_copy(&reason);
             }
             return Ok(Self {
+                part,
+                extract: Extract::new(reader, part, &mut old.clone(), &ConvertOptions::default())?,
                 header: Arc::new(old.clone()),
                 mode: Mode::Copy,
                 resampling: Resampling::default(),
                 negates_s3: false,
             });
         }
+        if options.write.generate_levels {
+            // Resizing is planned by the sizes in the header, before any pixel is read.
+            reader.check_plausible(part)?;
+        }
+        let extract = Extract::new(reader, part, &mut header, options).about(reader.name())?;
         let negates_s3 = match options.handedness {
             Some(wanted) if header.is_polarized() => header.change_handedness(wanted, &options.write.report)?,
             _ => false,
@@ -91,6 +119,8 @@ impl Rewrite {
         let is_unchanged = !negates_s3 && resampling.is_empty();
         let copies = is_unchanged && reader.has_chunks_to_copy(part) && options.write.keeps_chunks(old, &header);
         Ok(Self {
+            part,
+            extract,
             header: Arc::new(header),
             resampling,
             negates_s3,
@@ -98,25 +128,30 @@ impl Rewrite {
         })
     }
 
+    /// Writes the output's `part`.
     fn run(&self, reader: &Reader, part: usize, writer: &Writer, context: &Context) -> Result<()> {
         if self.mode == Mode::Copy {
-            return writer.copy_part(part, reader, part);
+            return writer.copy_part(part, reader, self.part);
         }
         let mut resampled = Frame::empty(Arc::clone(&self.header));
         for level in writer.levels_to_write(part) {
-            let headers = [reader.header(part)?, writer.file_header(part)];
-            Strips::new(&Region::whole(part, level), &headers, context)?.read(reader, &mut |strip, frame| {
+            let headers = [reader.header(self.part)?, writer.file_header(part)];
+            let mut extraction = self.extract.start(headers[1].line_order())?;
+            let mut write = |top, frame: &mut Frame| {
+                let region = Region { y: top, ..Region::whole(part, level) };
                 if self.negates_s3 {
                     frame.negate_circular();
                 }
                 if self.resampling.is_empty() {
-                    return frame.write(writer, &self.header, &strip.region);
+                    return frame.write(writer, &self.header, &region);
                 }
                 resampled.reshape([frame.width(), frame.height()], reader.limits())?;
                 self.resampling.apply(frame, &mut resampled, context)?;
                 resampled.adopt(frame);
-                resampled.write(writer, &self.header, &strip.region)
-            })?;
+                resampled.write(writer, &self.header, &region)
+            };
+            let strips = Strips::new(&self.extract.region(self.part, level), &headers, context)?;
+            strips.read(reader, &mut |strip, frame| extraction.add(strip, frame, &mut write))?;
         }
         Ok(())
     }
@@ -155,16 +190,34 @@ fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
 /// encoding, unless the options name another codec for a part in HTJ2K.
 pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOptions) -> Result<()> {
     let mut options = options.clone();
-    options.write.generate_levels |= options.levels.is_some();
+    let changes_window = options.crop.is_some() || options.resize.is_some();
+    options.write.generate_levels |= options.levels.is_some() || changes_window;
     let options = &options;
     reader.check_any_spectra_decodable()?;
     if options.wavelengths.is_some() {
         reader.check_spectral().about(reader.name())?;
     }
-    let rewrites: Vec<Rewrite> =
-        (0..reader.headers().len()).map(|part| Rewrite::new(reader, part, options)).collect::<Result<_>>()?;
-    if options.handedness.is_some() && !reader.headers().iter().any(Header::is_polarized) {
-        options.write.report.warn("", "no layer is polarized, so there is no handedness to change");
+    let parts = match &options.layer {
+        Some(name) => reader.find_part(Some(name)).map(|part| part..part + 1)?,
+        None => 0..reader.headers().len(),
+    };
+    let headers = &reader.headers()[parts.clone()];
+    if changes_window && headers.iter().any(|header| header.data_window() != headers[0].data_window()) {
+        bail!(
+            Unsupported,
+            "{}: its parts differ in their data windows; keep one layer to crop or resize it",
+            reader.name()
+        );
+    }
+    let rewrites: Vec<Rewrite> = parts.map(|part| Rewrite::new(reader, part, options)).collect::<Result<_>>()?;
+    for (is_asked, component, what) in [
+        (options.handedness.is_some(), Component::S3, "no layer is polarized, so there is no handedness to change"),
+        (options.drop_polarization, Component::S3, "no layer is polarized, so there is no polarization to drop"),
+        (options.drop_reradiation, Component::Reradiation, "no layer has re-radiation to drop"),
+    ] {
+        if is_asked && !headers.iter().flat_map(Header::layers).any(|layer| layer.has(component)) {
+            options.write.report.warn("", what);
+        }
     }
     let modes: Vec<_> = rewrites.iter().map(|rewrite| (&*rewrite.header, rewrite.mode)).collect();
     let writer = Writer::with_modes(target.into(), &modes, &options.write)?;

@@ -57,7 +57,7 @@ impl<'a> LevelChecks<'a> {
 
     /// Takes the next strip of the full resolution, from the top down.
     pub(super) fn add(&mut self, strip: &Strip<'_>, frame: &Frame) -> Result<()> {
-        self.resizer.add(strip, frame, &mut |nth, rect, expected| {
+        self.resizer.add(strip.rect.y, frame, self.reader.limits(), &mut |nth, rect, expected| {
             let region = Region::whole(strip.region.part, self.levels[nth]).with_rect(rect);
             self.stored.reshape([rect.width, rect.height], self.reader.limits())?;
             self.stored.fill(self.reader, &region, &strip.context.without_progress(), strip.scratch)?;

@@ -34,6 +34,7 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
         let is_srgb = ColorLabel::of_part(header, &reader.headers()[0]).iter().all(ColorLabel::is_srgb);
         let mut checks: Vec<SampleChecks> =
             header.layers().iter().map(|layer| SampleChecks::new(header, layer, is_srgb)).collect::<Result<_>>()?;
+        reader.check_plausible(part)?;
         let mut levels = LevelChecks::new(&reader, header).about(reader.name())?;
         let context = reader.context(options).step(part as u64, 1, count);
         Strips::new(&Region::whole(part, [0, 0]), &[header], &context)?.top_down().read(

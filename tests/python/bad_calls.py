@@ -10,6 +10,7 @@ from c_header import ENUMS, FUNCTIONS, GROWABLE, HANDLES, STRUCTS
 BY_TYPE = {
     "const sxr_buffer *const *": "buffer_list",
     "const sxr_header *const *": "header_list",
+    "const sxr_reader *const *": "reader_list",
     "const char *const *": "TEXTS",
     "const double *": "NM",
     "const float *": "FLOATS",
@@ -19,6 +20,7 @@ BY_NAME = dict.fromkeys(["index", "part", "band", "axis", "level_x", "level_y", 
     "buffer_count": "1",
     "header_count": "1",
     "input": '"gray.exr"',
+    "reader_count": "1",
     "layer": '""',
     "output": '"out.exr"',
     "level": "0",
@@ -28,7 +30,7 @@ BY_NAME = dict.fromkeys(["index", "part", "band", "axis", "level_x", "level_y", 
 }
 # The first pattern that matches "function.parameter" gives the value.
 SPECIAL = {
-    r".*(save|save_spectra|writer_open|convert)\.path": '"out.exr"',
+    r".*(save|save_spectra|writer_open|convert|average|assemble)\.path": '"out.exr"',
     r".*_import\.path": '"in.csv"',
     r".*set_string\.value": '"text"',
     r".*set_pairs\.pairs": "PAIRS",

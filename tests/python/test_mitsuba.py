@@ -124,6 +124,16 @@ def test_a_crop_keeps_its_place_with_its_alpha_and_aovs(tmp_path):
     np.testing.assert_allclose(np.dstack([plain[name] for name in ("Z.T", "P.X", "P.Y", "P.Z")]), stock, atol=1e-5)
 
 
+def test_two_crops_assemble_and_two_renders_average(command, tmp_path):
+    left, right, more, out = (tmp_path / f"{name}.exr" for name in ("left", "right", "more", "out"))
+    for path, x, spp in [(left, 0, 16), (right, 4, 16), (more, 0, 48)]:
+        render(cornell(film(bands=5, crop_offset_x=x, crop_width=4, crop_height=6)), spp, path)
+    assert command("assemble", right, left, "-o", out).stderr == ""
+    np.testing.assert_array_equal(read(out)[2], np.hstack([read(left)[2], read(right)[2]]))
+    command("average", left, more, "-o", out, "--weights", "16,48")
+    np.testing.assert_allclose(read(out)[2], 0.25 * read(left)[2] + 0.75 * read(more)[2], 1e-6)
+
+
 @pytest.mark.parametrize(
     ("variant", "integrator"),
     [

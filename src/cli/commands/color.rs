@@ -54,7 +54,7 @@ impl Pipeline {
     }
 }
 
-const SPACES: [(&str, ColorSpace); 4] = [
+pub(super) const SPACES: [(&str, ColorSpace); 4] = [
     ("srgb", ColorSpace::Srgb),
     ("rec2020", ColorSpace::Rec2020),
     ("acescg", ColorSpace::AcesCg),

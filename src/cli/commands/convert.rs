@@ -1,13 +1,13 @@
 //! `convert`: rewrites a file.
 
-use crate::base::Result;
-use crate::cli::options::{Storage, choice};
+use crate::base::{Entry, Report, Result, Severity};
+use crate::cli::options::{Storage, choice, whole_numbers};
 use crate::cli::terminal::Terminal;
 use crate::exchange::Format;
 use crate::io::{ReadOptions, Reader};
-use crate::layout::{Bands, Handedness};
-use crate::meta::{Levels, LineOrder};
-use crate::ops::{ConvertOptions, Tiling, convert};
+use crate::layout::{Bands, Component, Handedness};
+use crate::meta::{Levels, LineOrder, Rect, SampleType, Window};
+use crate::ops::{ConvertOptions, Tiling, convert, crop_window};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -38,8 +38,48 @@ pub(in crate::cli) struct Convert {
     /// Convert polarized layers to this handedness, which negates S3 if they had the other
     #[arg(long, value_name = "SENSE", value_parser = choice([("left", Handedness::Left), ("right", Handedness::Right)]))]
     handedness: Option<Handedness>,
+    /// Keep only these pixels, counted from the corner of the data window; they become the data window
+    #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", value_parser = parse_crop)]
+    crop: Option<Window>,
+    /// Shrink the image, after any crop, by area-weighted means
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
+    resize: Option<[usize; 2]>,
+    /// Keep only this layer or view, with the plain channels of its part; "" is the unprefixed layer
+    #[arg(long, value_name = "PREFIX")]
+    layer: Option<String>,
+    /// Leave out S1 to S3, the re-radiation pairs, or both
+    #[arg(long, value_name = "WHAT", value_delimiter = ',')]
+    #[arg(value_parser = choice([("polarization", Component::S1), ("reradiation", Component::Reradiation)]))]
+    drop: Vec<Component>,
     #[command(flatten)]
     storage: Storage,
+}
+
+fn parse_crop(text: &str) -> std::result::Result<Window, String> {
+    match whole_numbers(text, ',')[..] {
+        [x, y, width, height] => crop_window(Rect { x, y, width, height }).map_err(|cause| cause.to_string()),
+        _ => Err("expected X,Y,WIDTH,HEIGHT in whole numbers".to_owned()),
+    }
+}
+
+fn parse_size(text: &str) -> std::result::Result<[usize; 2], &'static str> {
+    match whole_numbers(text, 'x')[..] {
+        [width, height] if width > 0 && height > 0 => Ok([width, height]),
+        _ => Err("expected WIDTHxHEIGHT in whole numbers above zero"),
+    }
+}
+
+/// Says so if no channel gets another type by `--type wanted`.
+fn tell_if_type_stays(reader: &Reader, wanted: SampleType, report: &Report) {
+    let types: Vec<SampleType> = (reader.headers().iter())
+        .flat_map(|header| header.color_channels().into_iter().map(|index| header.channels()[index].sample_type))
+        .collect();
+    if types.is_empty() {
+        report.warn("", "--type changed nothing: it applies to spectra and their previews, and the file has none");
+    } else if types.iter().all(|&found| found == wanted) {
+        let what = format!("--type changed nothing: the spectra and their previews are {} already", wanted.name());
+        report.add(Entry::new(Severity::Note, "", what));
+    }
 }
 
 impl Convert {
@@ -52,6 +92,7 @@ impl Convert {
             Some(side) => Tiling::Tiles(side, side),
         };
         let write = self.storage.write_options(terminal);
+        write.sample_type.into_iter().for_each(|wanted| tell_if_type_stays(&reader, wanted, &terminal.report));
         convert(
             &reader,
             &self.output,
@@ -63,6 +104,11 @@ impl Convert {
                 wavelengths: self.wavelengths.clone(),
                 handedness: self.handedness,
                 levels: self.levels,
+                crop: self.crop,
+                resize: self.resize,
+                layer: self.layer.clone(),
+                drop_polarization: self.drop.contains(&Component::S1),
+                drop_reradiation: self.drop.contains(&Component::Reradiation),
                 ..ConvertOptions::default()
             },
         )

@@ -7,23 +7,47 @@ use crate::layout::{Bands, Component, Header, Layer};
 use crate::meta::{Attribute, Levels, LineOrder, Window};
 use clap::Args;
 use serde_json::{Value, json};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Show the parts, layers, bands and attributes of a file; reads no pixels
 #[derive(Args)]
 #[command(after_help = "Example:\n  spectral-exr info render.exr --json")]
 pub(in crate::cli) struct Info {
-    /// An OpenEXR file
-    file: PathBuf,
+    /// OpenEXR files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Print everything, unabridged, as JSON
     #[arg(long)]
     json: bool,
 }
 
 impl Info {
-    pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
+    pub(super) fn run(&self, terminal: &Terminal) -> Result<bool> {
+        let (is_alone, mut objects) = (self.files.len() == 1, Vec::new());
+        let all_opened = terminal.each_file(&self.files, &mut |file| {
+            let reader = Self::open(file, terminal)?;
+            let parts = reader.headers().iter();
+            if !self.json {
+                let name = (!is_alone).then(|| format!("{}:", reader.name()));
+                let lines = name.into_iter().chain(parts.enumerate().flat_map(|(index, part)| part_lines(index, part)));
+                terminal.print(&lines.map(|line| printable(&line) + "\n").collect::<String>())?;
+            } else if is_alone {
+                terminal.print_json(&json!({ "parts": Vec::from_iter(parts.map(part_json)) }))?;
+            } else {
+                objects.push(json!({ "file": reader.name(), "parts": Vec::from_iter(parts.map(part_json)) }));
+            }
+            Ok(true)
+        });
+        if self.json && !is_alone {
+            terminal.print_json(&Value::Array(objects))?;
+        }
+        Ok(all_opened)
+    }
+
+    /// Reads the headers, and reports what is wrong with them.
+    fn open(file: &Path, terminal: &Terminal) -> Result<Reader> {
         // A file that other commands refuse is the one that needs looking into.
-        let reader = Reader::open_unchecked(self.file.clone().into(), &terminal.global.limits())?;
+        let reader = Reader::open_unchecked(file.into(), &terminal.global.limits())?;
         if terminal.global.strict {
             reader.check_layout(&terminal.read_options()).about(reader.name())?;
         }
@@ -34,12 +58,7 @@ impl Info {
         if let Err(reason) = reader.check_spectral() {
             terminal.report.add(Entry::new(Severity::Note, "", reason.to_string()));
         }
-        if self.json {
-            let parts: Vec<Value> = reader.headers().iter().map(part_json).collect();
-            return terminal.print_json(&json!({ "parts": parts }));
-        }
-        let lines = reader.headers().iter().enumerate().flat_map(|(index, header)| part_lines(index, header));
-        terminal.print(&lines.map(|line| printable(&line) + "\n").collect::<String>())
+        Ok(reader)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The subcommands: one file each, and each a thin layer over the library.
 
 mod color;
+mod combine;
 mod convert;
 mod diff;
 mod export;
@@ -28,6 +29,8 @@ pub(super) enum Command {
     Plot(plot::Plot),
     Diff(diff::Diff),
     Convert(convert::Convert),
+    Average(combine::Average),
+    Assemble(combine::Assemble),
     Validate(validate::Validate),
     Import(import::Import),
     Uplift(uplift::Uplift),
@@ -40,7 +43,7 @@ impl Command {
     /// Returns whether the answer is yes, as for a file that is valid.
     pub(super) fn run(&self, terminal: &Terminal) -> Result<bool> {
         match self {
-            Self::Info(command) => command.run(terminal)?,
+            Self::Info(command) => return command.run(terminal),
             Self::Spectrum(command) => command.run(terminal)?,
             Self::Reradiation(command) => command.run(terminal)?,
             Self::Color(command) => command.run(terminal)?,
@@ -48,6 +51,8 @@ impl Command {
             Self::Plot(command) => command.run(terminal)?,
             Self::Diff(command) => return command.run(terminal),
             Self::Convert(command) => command.run(terminal)?,
+            Self::Average(command) => command.run(terminal)?,
+            Self::Assemble(command) => command.run(terminal)?,
             Self::Import(command) => command.run(terminal)?,
             Self::Uplift(command) => command.run(terminal)?,
             Self::Merge(command) => command.run(terminal)?,

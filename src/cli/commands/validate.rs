@@ -5,14 +5,15 @@ use crate::cli::terminal::{Terminal, printable};
 use crate::io::ReadOptions;
 use crate::ops::validate;
 use clap::Args;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// List each departure from the layout, and odd samples; status 1 if a rule is broken
 #[derive(Args)]
 #[command(after_help = "Example:\n  spectral-exr validate render.exr")]
 pub(in crate::cli) struct Validate {
-    /// A spectral OpenEXR file
-    file: PathBuf,
+    /// Spectral OpenEXR files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Check the header and not the samples
     #[arg(long)]
     header_only: bool,
@@ -20,9 +21,13 @@ pub(in crate::cli) struct Validate {
 
 impl Validate {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<bool> {
+        Ok(terminal.each_file(&self.files, &mut |file| self.check(file, terminal)))
+    }
+
+    fn check(&self, file: &Path, terminal: &Terminal) -> Result<bool> {
         let options =
             ReadOptions { header_only: self.header_only, report: Report::default(), ..terminal.read_options() };
-        let outcome = validate(&self.file, &options);
+        let outcome = validate(file, &options);
         for entry in options.report.entries() {
             match entry.severity {
                 Severity::Violation => terminal.print(&format!("broken rule: {}\n", printable(&entry.message)))?,
@@ -36,7 +41,7 @@ impl Validate {
             1 => "breaks 1 rule of the spectral layout".to_owned(),
             _ => format!("breaks {broken} rules of the spectral layout"),
         };
-        terminal.print(&format!("{} {verdict}\n", printable(&self.file.to_string_lossy())))?;
+        terminal.print(&format!("{} {verdict}\n", printable(&file.to_string_lossy())))?;
         Ok(broken == 0)
     }
 }

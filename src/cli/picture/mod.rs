@@ -1,5 +1,6 @@
 //! Pictures of a layer: what they show, their colors and their files.
 
+mod files;
 pub(super) mod output;
 pub(super) mod palette;
 pub(super) mod preview;

@@ -52,22 +52,23 @@ impl Output {
         Ok(Draft(file, &self.path))
     }
 
-    /// An 8-bit sRGB PNG, whose rows `fill` gives to the function that it is called with.
+    /// An 8-bit sRGB PNG, whose bytes `fill` gives to the function that it is called with.
     pub(crate) fn draft_png(
         &self,
         [width, height]: [usize; 2],
-        fill: impl FnOnce(&mut dyn FnMut(&[[u8; 3]]) -> Result<()>) -> Result<()>,
+        has_alpha: bool,
+        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
     ) -> Result<Draft<'_>> {
         let name = self.path.display();
         let failed = |cause: png::EncodingError| Error::from(std::io::Error::from(cause)).about(&name);
         let side = |side| u32::try_from(side).map_err(|_| error!(Unsupported, "{name}: too large for a PNG"));
         let file = AtomicFile::create(&self.path).about(&name)?;
         let mut encoder = png::Encoder::new(BufWriter::new(file.file()), side(width)?, side(height)?);
-        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_color(if has_alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
         let mut writer = encoder.write_header().map_err(failed)?;
         let mut stream = writer.stream_writer_with_size(1 << 16).map_err(failed)?;
-        fill(&mut |pixels| stream.write_all(pixels.as_flattened()).about(&name))?;
+        fill(&mut |bytes| stream.write_all(bytes).about(&name))?;
         stream.finish().map_err(failed)?;
         writer.finish().map_err(failed)?;
         Ok(Draft(file, &self.path))

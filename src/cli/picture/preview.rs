@@ -1,16 +1,13 @@
-//! Makes a picture of a layer, as a PNG or as an RGB OpenEXR file.
+//! Makes a picture of a layer, and chooses its exposure.
 
-use super::palette::encode;
+use super::files::{PictureFile, StripSink, alpha_channel};
 use super::view::PreviewReader;
 use super::{Format, Output, View};
 use crate::base::{Context, Entry, Result, Severity, alloc};
 use crate::cli::plot;
 use crate::color::{self, ColorOptions};
 use crate::image::{LayerReader, Strips};
-use crate::io::{Buffer, Region, WriteOptions, Writer};
-use crate::layout::{Component, Header};
-use crate::meta::{Rect, SampleType};
-use crate::pixels::Samples;
+use crate::layout::Component;
 
 /// A picture up to this size stays in memory while its exposure is found. A larger one is read twice.
 const KEPT_BYTES: u64 = 128 << 20;
@@ -32,6 +29,9 @@ pub(crate) struct PreviewOptions {
     pub band: Option<f64>,
     pub exposure: Exposure,
     pub color: ColorOptions,
+    /// The name of the channel for each curve of its sensor.
+    pub sensor_names: Vec<String>,
+    pub keeps_alpha: bool,
     /// Where to draw which value each color stands for.
     pub key: Option<Output>,
 }
@@ -77,7 +77,7 @@ struct Picture<'a> {
     view: View,
     reader: PreviewReader<'a>,
     /// All of them, if an earlier pass could keep them.
-    kept: Vec<[f32; 3]>,
+    kept: Vec<f32>,
     /// Its progress is that of the pass to come.
     context: Context,
 }
@@ -86,11 +86,12 @@ impl Picture<'_> {
     fn histogram(&mut self) -> Result<BrightnessHistogram> {
         let (whole, mut histogram) = (self.spectra.whole(), BrightnessHistogram::new());
         let budget = KEPT_BYTES.min(self.spectra.reader.limits().max_decoded_bytes);
-        let keeps = whole.area() as u64 <= budget / size_of::<[f32; 3]>() as u64;
+        let channels = self.reader.channel_count();
+        let keeps = whole.area() as u64 <= budget / (channels * size_of::<f32>()) as u64;
         self.spectra.reader.check_plausible(self.spectra.part)?;
-        alloc::reserve(&mut self.kept, if keeps { whole.area() } else { 0 })?;
+        alloc::reserve(&mut self.kept, if keeps { whole.area() * channels } else { 0 })?;
         self.reader.for_each_strip(&self.context.step(0, 1, 2), |_, values| {
-            values.iter().for_each(|&values| histogram.add(self.view.brightness(values)));
+            values.chunks_exact(channels).for_each(|values| histogram.add(self.view.brightness(values)));
             self.kept.extend_from_slice(if keeps { values } else { &[] });
             Ok(())
         })?;
@@ -99,11 +100,12 @@ impl Picture<'_> {
     }
 
     /// Gives the linear colors of each strip to `visit`.
-    fn shade(mut self, gain: f64, mut visit: impl FnMut(Rect, &[[f32; 3]]) -> Result<()>) -> Result<()> {
-        let mut not_finite = 0;
-        let mut shade = |rect, values: &mut [[f32; 3]]| {
-            values.iter_mut().for_each(|values| *values = self.view.shade(*values, gain));
-            not_finite += values.iter().filter(|color| !color.iter().all(|value| value.is_finite())).count();
+    fn shade(mut self, gain: f64, visit: &mut StripSink<'_>) -> Result<()> {
+        let (mut not_finite, channels) = (0, self.reader.channel_count());
+        let mut shade = |rect, values: &mut [f32]| {
+            values.chunks_exact_mut(channels).for_each(|values| self.view.shade(values, gain));
+            not_finite +=
+                values.chunks_exact(channels).filter(|color| !color.iter().all(|value| value.is_finite())).count();
             visit(rect, values)
         };
         if self.kept.is_empty() {
@@ -112,7 +114,8 @@ impl Picture<'_> {
             Strips::new(&self.spectra.region(self.spectra.whole()), &[self.spectra.header], &self.context)?
                 .top_down()
                 .for_each(&mut |strip| {
-                    shade(strip.rect, &mut self.kept[strip.rect.y * strip.rect.width..][..strip.rect.area()])?;
+                    let length = strip.rect.width * channels;
+                    shade(strip.rect, &mut self.kept[strip.rect.y * length..strip.rect.bottom() * length])?;
                     strip.context.progress.tell(1.0)
                 })?;
         }
@@ -121,34 +124,6 @@ impl Picture<'_> {
             self.context.report.warn("", what);
         }
         Ok(())
-    }
-
-    fn write_png(self, gain: f64, output: &Output) -> Result<()> {
-        let draft = output.draft_png(self.spectra.size(), |write| {
-            self.shade(gain, |_, colors| {
-                colors.chunks(1 << 14).try_for_each(|run| write(&run.iter().copied().map(encode).collect::<Vec<_>>()))
-            })
-        });
-        draft?.commit()
-    }
-
-    fn write_exr(self, gain: f64, output: &Output) -> Result<()> {
-        const NAMES: [&str; 3] = ["R", "G", "B"];
-        let mut header = Header::new(1, 1)?;
-        header.set_data_window(self.spectra.header.data_window())?;
-        header.set_display_window(self.spectra.header.display_window())?;
-        header.scale_windows(self.spectra.size())?;
-        if let Some(ratio) = self.spectra.header.attribute("pixelAspectRatio") {
-            header.set_attribute(ratio.clone())?;
-        }
-        NAMES.iter().try_for_each(|name| header.set_channel(name, SampleType::Float))?;
-        let options = WriteOptions { threads: self.context.threads, ..WriteOptions::default() };
-        let writer = Writer::create(&output.path, &[&header], &options)?;
-        self.shade(gain, |strip, colors| {
-            let region = Region::new(0, 0, strip.y, strip.width, strip.height);
-            writer.write(&region, &[Buffer::channels(&NAMES, Samples::new(colors.as_flattened()))])
-        })?;
-        writer.finish()
     }
 }
 
@@ -159,7 +134,18 @@ pub(crate) fn preview(
     options: &PreviewOptions,
     context: &Context,
 ) -> Result<()> {
-    let view = options.view;
+    let (view, is_sensor) = (options.view, !options.sensor_names.is_empty());
+    let file = PictureFile {
+        spectra,
+        output,
+        names: if is_sensor { options.sensor_names.iter().map(String::as_str).collect() } else { vec!["R", "G", "B"] },
+        space: (!is_sensor).then_some(options.color.space),
+        alpha: options.keeps_alpha.then(|| alpha_channel(&spectra)).transpose()?,
+        context: context.without_progress(),
+    };
+    if output.format == Format::Png {
+        file.check_png()?;
+    }
     let reader = PreviewReader::new(spectra, view, options.band, &options.color, &context.report)?;
     let mut picture = Picture { spectra, view, reader, kept: Vec::new(), context: context.clone() };
     let gain = match (options.exposure, view) {
@@ -178,8 +164,8 @@ pub(crate) fn preview(
     };
     let key = options.key.as_ref().map(|key| plot::key(spectra, view, gain, key)).transpose()?;
     match output.format {
-        Format::Exr => picture.write_exr(gain, output)?,
-        _ => picture.write_png(gain, output)?,
+        Format::Exr => file.write_exr(gain, |sink| picture.shade(gain, sink))?,
+        _ => file.write_png(|sink| picture.shade(gain, sink))?,
     }
     key.map_or(Ok(()), |key| key.commit())
 }

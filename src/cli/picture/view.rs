@@ -4,9 +4,9 @@ use super::palette::Palette;
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
 use crate::base::{About, Context, Entry, Report, Result, Severity, alloc, bail};
-use crate::color::{self, ColorOptions, Weights};
+use crate::color::{Camera, ColorOptions};
 use crate::image::stokes::Measure;
-use crate::image::{BlockSlots, COLORED, LayerBlock, LayerReader};
+use crate::image::{BlockSlots, LayerBlock, LayerReader};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
 use std::f32::consts::PI;
@@ -15,7 +15,7 @@ use std::sync::Mutex;
 /// The quantity in a preview.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
-    /// The color of the spectra.
+    /// The color of the spectra, or what a sensor makes of them.
     Color,
     /// One component that has bands.
     Samples(Component),
@@ -24,9 +24,9 @@ pub(crate) enum View {
 }
 
 impl View {
-    fn components(&self) -> &[Component] {
+    fn components(&self, color: &ColorOptions) -> &[Component] {
         match self {
-            Self::Color => &COLORED,
+            Self::Color => Camera::components(color),
             Self::Samples(component) => std::slice::from_ref(component),
             Self::Polarization(_) => &Component::STOKES,
         }
@@ -44,18 +44,18 @@ impl View {
     }
 
     /// How bright a pixel with these values is, for the choice of an exposure.
-    pub(crate) fn brightness(self, values: [f32; 3]) -> f32 {
+    pub(crate) fn brightness(self, values: &[f32]) -> f32 {
         match self.scale(1.0).0 {
             Palette::Diverging => values[0].abs(),
-            _ => values[0].max(values[1]).max(values[2]),
+            _ => values.iter().copied().fold(0.0, f32::max),
         }
     }
 
-    /// The linear color of a pixel with the `values` that a [`PreviewReader`] gave.
-    pub(crate) fn shade(self, values: [f32; 3], gain: f64) -> [f32; 3] {
+    /// Turns the `values` that a [`PreviewReader`] gave for a pixel into its linear color.
+    pub(crate) fn shade(self, values: &mut [f32], gain: f64) {
         let expose = |value: f32| saturated(f64::from(value) * gain);
-        match self.scale(gain).0 {
-            Palette::Gray => values.map(expose),
+        let color = match self.scale(gain).0 {
+            Palette::Gray => return values.iter_mut().for_each(|value| *value = expose(*value)),
             _ if !values[0].is_finite() => [f32::NAN; 3],
             palette @ Palette::Diverging => palette.color(0.5 + 0.5 * expose(values[0])),
             palette @ Palette::Rising => palette.color(expose(values[0])),
@@ -63,17 +63,18 @@ impl View {
             palette @ Palette::Cyclic => {
                 palette.color(0.5 + values[1] / PI).map(|hue| hue * expose(values[0]).min(1.0))
             }
-        }
+        };
+        values.copy_from_slice(&color);
     }
 }
 
-/// Reads the three numbers that a view needs of each pixel.
+/// Reads the numbers that a view needs of each pixel.
 pub(crate) struct PreviewReader<'a> {
     spectra: LayerReader<'a>,
     view: View,
     slots: BlockSlots,
     /// For a view of color.
-    weights: Option<Weights>,
+    camera: Option<Camera>,
     /// For any other view: the share of each slot in the mean over wavelength.
     shares: Vec<f64>,
 }
@@ -101,10 +102,11 @@ impl<'a> PreviewReader<'a> {
         color: &ColorOptions,
         report: &Report,
     ) -> Result<Self> {
-        let (mut slots, mut weights, mut shares) = (BlockSlots::of(spectra.layer, view.components()), None, vec![1.0]);
+        let components = view.components(color);
+        let (mut slots, mut camera, mut shares) = (BlockSlots::of(spectra.layer, components), None, vec![1.0]);
         if view == View::Color {
-            weights = Some(color::weights(spectra.header, spectra.layer, color, report)?);
-        } else if let Some(&component) = view.components().last() {
+            camera = Some(Camera::new(spectra.header, spectra.layer, color, report)?);
+        } else if let Some(&component) = components.last() {
             let bands = spectra.bands(component)?;
             let width = |[low, high]: [f64; 2]| high - low;
             match nm {
@@ -112,26 +114,32 @@ impl<'a> PreviewReader<'a> {
                 None => shares = (0..bands.len()).map(|band| width(bands.gate(band)) / width(bands.range())).collect(),
             }
         }
-        Ok(Self { spectra, view, slots, weights, shares })
+        Ok(Self { spectra, view, slots, camera, shares })
     }
 
-    /// Gives the values of each strip to `visit`, from the top down.
+    /// How many values a pixel has.
+    pub(crate) fn channel_count(&self) -> usize {
+        self.camera.as_ref().map_or(3, Camera::channel_count)
+    }
+
+    /// Gives the values of each strip to `visit` as `[y][x][channel]`, from the top down.
     pub(crate) fn for_each_strip(
         &self,
         context: &Context,
-        mut visit: impl FnMut(Rect, &mut [[f32; 3]]) -> Result<()>,
+        mut visit: impl FnMut(Rect, &mut [f32]) -> Result<()>,
     ) -> Result<()> {
         let (mut buffer, slot_count) = (Vec::new(), self.slots.0.iter().map(Vec::len).sum::<usize>());
         self.spectra.for_each_strip(self.spectra.whole(), &self.slots, context, &mut |strip, block| {
-            let (values, width) = (alloc::scratch(&mut buffer, strip.rect.area())?, strip.rect.width);
-            let rows: Vec<_> = values.chunks_mut(width).map(Mutex::new).collect();
+            let (width, channels) = (strip.rect.width, self.channel_count());
+            let values = alloc::scratch(&mut buffer, alloc::product(&[strip.rect.area(), channels])?)?;
+            let rows: Vec<_> = values.chunks_mut(width * channels).map(Mutex::new).collect();
             let context = strip.context.without_progress();
             Jobs::new(&context, rows.len(), (4 * width * slot_count) as u64).run(
                 &Pool::default(),
                 |(): &mut (), y| {
                     (y * width..)
-                        .zip(lock(&rows[y]).iter_mut())
-                        .for_each(|(pixel, to)| *to = self.values(block, pixel));
+                        .zip(lock(&rows[y]).chunks_exact_mut(channels))
+                        .for_each(|(pixel, to)| self.fill(block, pixel, to));
                     Ok(())
                 },
             )?;
@@ -140,22 +148,23 @@ impl<'a> PreviewReader<'a> {
         })
     }
 
-    /// A pixel's color; or one value three times; or its degree and angle of linear polarization.
-    fn values(&self, block: &LayerBlock<f32>, pixel: usize) -> [f32; 3] {
-        if let Some(weights) = &self.weights {
-            return weights.color(|component| block.pixel(component, pixel)).map(saturated);
-        }
+    /// Sets `values` to what the camera sees of a pixel; or to one value three times; or to the pixel's degree and
+    /// angle of linear polarization.
+    fn fill(&self, block: &LayerBlock<f32>, pixel: usize, values: &mut [f32]) {
         let mean = |component| {
             let samples = block.pixel(component, pixel).iter().zip(&self.shares);
             samples.map(|(&sample, share)| f64::from(sample) * share).sum::<f64>() as f32
         };
-        match self.view {
-            View::Polarization(measure) => match Component::STOKES.map(mean) {
+        match (self.view, &self.camera) {
+            (View::Polarization(measure), _) => values.copy_from_slice(&match Component::STOKES.map(mean) {
                 stokes if !stokes.iter().all(|value| value.is_finite()) => [f32::NAN; 3],
                 stokes if measure == Measure::Angle => [Measure::Linear.of(stokes), measure.of(stokes), 0.0],
                 stokes => [measure.of(stokes); 3],
-            },
-            _ => [mean(self.view.components()[0]); 3],
+            }),
+            (View::Samples(component), _) => values.fill(mean(component)),
+            (View::Color, camera) => camera.iter().for_each(|camera| {
+                camera.expose(|component| block.pixel(component, pixel), |nth, value| values[nth] = saturated(value))
+            }),
         }
     }
 }

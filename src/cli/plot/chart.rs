@@ -273,6 +273,6 @@ impl Chart {
         pixels.fill([u8::MAX; 3]);
         let font = ab_glyph::FontRef::try_from_slice(typeface).map_err(|cause| failed(&cause))?;
         self.draw(Raster { pixels: &mut pixels, width, size, font }).map_err(|cause| failed(&cause))?;
-        output.draft_png([width, height], |write| write(&pixels))
+        output.draft_png([width, height], false, |write| write(pixels.as_flattened()))
     }
 }

@@ -161,7 +161,7 @@ fn nearest(index: usize, from: usize, to: usize, spacing: Spacing) -> usize {
 
 /// Adds `values` times `weight` to `sums`. The first term takes the place of what they held.
 #[inline(always)]
-pub(super) fn add_scaled<T: Copy + Into<f64>>(sums: &mut [f64], values: &[T], weight: f64, is_first: bool) {
+pub(crate) fn add_scaled<T: Copy + Into<f64>>(sums: &mut [f64], values: &[T], weight: f64, is_first: bool) {
     let pairs = sums.iter_mut().zip(values);
     if is_first {
         for (sum, &value) in pairs {

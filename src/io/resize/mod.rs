@@ -6,12 +6,12 @@
 
 mod axis;
 
-pub(crate) use axis::Filter;
+pub(crate) use axis::{Filter, add_scaled};
 
 use crate::base::{Result, alloc, bail};
-use crate::meta::Part;
+use crate::meta::{Part, SampleType};
 use crate::pixels::tuned;
-use axis::{Axis, Spacing, add_scaled};
+use axis::{Axis, Spacing};
 use std::ops::Range;
 
 /// What the pixels of an image cover.
@@ -196,6 +196,30 @@ impl Resizer {
             height.images.iter().filter(|image| image.1 == index).for_each(|image| sink(image.0, y, rounded));
         }
         Ok(())
+    }
+}
+
+/// The plans for all channels of a part. Both finish the same rows at the same time.
+pub(crate) struct PartResizer {
+    pub means: Resizer,
+    /// It plans nothing if the part has no integer channel.
+    nearest: Resizer,
+}
+
+impl PartResizer {
+    /// As [`Resizer::new`], from the full resolution of `part`.
+    pub(crate) fn new(part: &Part, sizes: &[[usize; 2]], is_bottom_up: bool) -> Result<Self> {
+        let plan =
+            |sizes, filter| Resizer::new(part.level_size([0, 0]), sizes, Projection::of(part), filter, is_bottom_up);
+        let has_integers = part.channels.iter().any(|channel| channel.sample_type == SampleType::Uint);
+        Ok(Self {
+            means: plan(sizes, Filter::Mean)?,
+            nearest: plan(if has_integers { sizes } else { &[] }, Filter::Nearest)?,
+        })
+    }
+
+    pub(crate) fn for_channel(&self, is_integer: bool) -> &Resizer {
+        if is_integer { &self.nearest } else { &self.means }
     }
 }
 
