@@ -131,10 +131,13 @@ def statement(function, arguments, change, outcome):
 
 def program():
     lines = ['#include "arguments.h"', "int main(void) {", "    set_up();"]
+    # While one RGB texture lasts, the others share its table and need not fill it again.
+    lines += ["    sxr_texture *lasting;", "    OK(sxr_texture_from_rgb(FLOATS, SXR_FLOAT, 1, 1, 3, NULL, &lasting));"]
     for function in FUNCTIONS:
         sound = [sound_value(function, position, *found) for position, found in enumerate(function.parameters)]
         lines.append(statement(function, sound, "", "SUCCEEDS"))
         for position, parameter in enumerate(function.parameters):
             for change, value, outcome in wrong_values(function, *parameter):
                 lines.append(statement(function, [*sound[:position], value, *sound[position + 1 :]], change, outcome))
+    lines.append("    sxr_texture_free(lasting);")
     return "\n".join([*lines, "    tear_down();", "    return failures > 0;", "}", ""])
