@@ -9,6 +9,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+import compact_spectra
 import sections
 from harness import CACHE, Bench, build_library
 
@@ -23,7 +24,8 @@ def processor() -> str:
 
 
 def main() -> None:
-    known = {section.__name__: section for section in sections.ALL}
+    titles = sections.ALL | {compact_spectra.compact: "Compact spectra"}
+    known = {section.__name__: section for section in titles}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(known)}; default: all")
     parser.add_argument("--threads", type=int, default=2, help="threads on both sides; default: 2")
@@ -49,7 +51,7 @@ def main() -> None:
             f"and {version('OpenEXR')} in its Python bindings."
         )
         for name in options.sections or known:
-            print(f"\n### {sections.ALL[known[name]]}\n", flush=True)
+            print(f"\n### {titles[known[name]]}\n", flush=True)
             known[name](bench)
 
 

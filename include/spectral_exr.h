@@ -158,6 +158,12 @@
 #define SXR_WRITE_LEVELS 2048
 
 /**
+ * Write flag: writes the spectra of a compact file in the plain layout. The default keeps them
+ * compact for as long as they are unchanged.
+ */
+#define SXR_WRITE_EXPAND 4096
+
+/**
  * Color flag: takes a spectrum as linear from its first band center to its last, not as constant
  * over each band's gate.
  */
@@ -493,6 +499,13 @@ typedef struct sxr_write_options {
      * they compress better. Default: exact.
      */
     size_t mantissa_bits;
+    /**
+     * Stores compact spectra with this error bound, from 0.001 to 0.5: in every pixel, the error is
+     * at most that share of the spectrum, both as Euclidean lengths. Other programs see only the
+     * preview. The spectra must be finite and the codec lossless, and a streaming writer gives
+     * SXR_ERROR_UNSUPPORTED. Default: plain spectra.
+     */
+    double compact;
 } sxr_write_options;
 
 /**
@@ -910,6 +923,11 @@ typedef struct sxr_texture_options {
      * these options. The first such texture fills a table, in a fraction of a second. Default: RGB is an error.
      */
     const struct sxr_uplift_options *rgb;
+    /**
+     * Makes plain spectra compact in memory, with this error bound, as in sxr_write_options. It is not for a cached
+     * texture. The spectra of a compact file stay compact without it, unless `storage` is set.
+     */
+    double compact;
 } sxr_texture_options;
 
 /**
@@ -1841,6 +1859,11 @@ sxr_status sxr_header_set_display_window(struct sxr_header *header,
  * The codec.
  */
 SXR_API sxr_compression sxr_header_compression(const struct sxr_header *header);
+
+/**
+ * The error bound of the spectra if the header is that of a compact file, and else 0.
+ */
+SXR_API double sxr_header_compact_bound(const struct sxr_header *header);
 
 /**
  * Chooses the codec. Errors: SXR_ERROR_UNSUPPORTED.

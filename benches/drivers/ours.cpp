@@ -69,6 +69,10 @@ sxr_write_options write_options(const Job &job) {
     options.sample_type = job.half ? SXR_HALF : SXR_FLOAT;
     options.effort = constants.at(job.text("effort"));
     options.mantissa_bits = job.number("bits");
+    if (job.words.count("compact")) {
+        options.compact = std::stod(job.text("compact"));
+        options.compression = SXR_DEFAULT;
+    }
     return options;
 }
 
@@ -147,7 +151,8 @@ void run(const Job &job) {
                 check(sxr_reader_read(reader.get(), &strip, buffers.list.data(), buffers.list.size(), &options));
             });
         });
-        compare(job, film);
+        // Compact spectra bound the error of a pixel, not that of a sample. Their own section checks it.
+        if (!job.words.count("compact")) compare(job, film);
     } else if (action == "open") {
         measure([&] {
             for (size_t round = 0; round < job.number("times"); ++round) open(job);

@@ -32,6 +32,8 @@ public:
     /// The whole frame, of which the data window may be a crop.
     Window display_window() const noexcept { return window(sxr_header_display_window); }
     Compression compression() const noexcept { return static_cast<Compression>(sxr_header_compression(header_)); }
+    /// The error bound of the spectra if the header is that of a compact file, and else 0.
+    double compact_bound() const noexcept { return sxr_header_compact_bound(header_); }
     LineOrder line_order() const noexcept { return static_cast<LineOrder>(sxr_header_line_order(header_)); }
 
     /// Nothing for scan lines.

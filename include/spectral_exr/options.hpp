@@ -53,6 +53,8 @@ struct WriteOptions {
     /// Generates mip or rip levels from the full resolution, which is then all that a Writer takes.
     /// save() and the save of a new Image do so anyway.
     bool generate_levels = false;
+    double compact = 0;                               ///< The error bound of compact spectra, such as 0.01; 0 is plain.
+    bool expand = false;                              ///< Writes the spectra of a compact file plain.
 };
 
 namespace detail {
@@ -79,7 +81,7 @@ inline sxr_write_options to_c(const WriteOptions &options) {
     sxr_write_options c = SXR_INIT(sxr_write_options);
     c.flags = flag(options.clamp, SXR_WRITE_CLAMP) | flag(options.sparse, SXR_WRITE_SPARSE) |
               flag(options.sync, SXR_WRITE_SYNC) | flag(options.preview_linear, SXR_COLOR_LINEAR) |
-              flag(options.preview_unnormalized, SXR_COLOR_UNNORMALIZED) |
+              flag(options.preview_unnormalized, SXR_COLOR_UNNORMALIZED) | flag(options.expand, SXR_WRITE_EXPAND) |
               flag(options.preview_clamp_negative, SXR_COLOR_CLAMP_NEGATIVE) |
               flag(options.generate_levels, SXR_WRITE_LEVELS);
     c.compression = to_c(options.compression);
@@ -87,6 +89,7 @@ inline sxr_write_options to_c(const WriteOptions &options) {
     c.preview = to_c(options.preview);
     c.effort = to_c(options.effort);
     c.mantissa_bits = options.mantissa_bits;
+    c.compact = options.compact;
     return c;
 }
 

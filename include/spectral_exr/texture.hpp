@@ -65,6 +65,7 @@ struct TextureOptions {
     bool file_wrap = false;                 ///< Lets the attribute wrapmodes override wrap_u and wrap_v.
     std::size_t max_anisotropy = 32;        ///< From 1, which is trilinear filtering, to 32.
     std::optional<UpliftOptions> rgb = {};  ///< Makes an RGB texture of a source that has no spectra.
+    double compact = 0;                     ///< Makes plain spectra compact in memory, with this error bound.
 };
 
 /// It never changes, so threads share it. Unless it is cached, a look-up takes no lock and allocates nothing.
@@ -356,6 +357,7 @@ private:
         c.channels = channels.data();
         c.channel_count = channels.size();
         c.max_anisotropy = options.max_anisotropy;
+        c.compact = options.compact;
         c.storage = detail::to_c(options.storage);
         c.wrap_u = detail::to_c(options.wrap_u);
         c.wrap_v = detail::to_c(options.wrap_v);

@@ -106,6 +106,12 @@ pub unsafe extern "C" fn sxr_header_compression(header: *const sxr_header) -> sx
     value(0, || Ok(handle(header, "header")?.compression().to_c()))
 }
 
+/// The error bound of the spectra if the header is that of a compact file, and else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sxr_header_compact_bound(header: *const sxr_header) -> f64 {
+    value(0.0, || Ok(handle(header, "header")?.compact_bound().unwrap_or(0.0)))
+}
+
 /// Chooses the codec. Errors: SXR_ERROR_UNSUPPORTED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_set_compression(

@@ -37,6 +37,9 @@ pub const SXR_WRITE_SYNC: u32 = 0x400;
 /// attribute envmap says latitude-longitude; a uint channel takes the nearest sample. sxr_save and
 /// the save of a new image do this without the flag.
 pub const SXR_WRITE_LEVELS: u32 = 0x800;
+/// Write flag: writes the spectra of a compact file in the plain layout. The default keeps them
+/// compact for as long as they are unchanged.
+pub const SXR_WRITE_EXPAND: u32 = 0x1000;
 
 /// Color flag: takes a spectrum as linear from its first band center to its last, not as constant
 /// over each band's gate.
@@ -107,6 +110,11 @@ pub struct sxr_write_options {
     /// Rounds spectra and generated previews to this many mantissa bits, from 1 to 23, so that
     /// they compress better. Default: exact.
     pub mantissa_bits: usize,
+    /// Stores compact spectra with this error bound, from 0.001 to 0.5: in every pixel, the error is
+    /// at most that share of the spectrum, both as Euclidean lengths. Other programs see only the
+    /// preview. The spectra must be finite and the codec lossless, and a streaming writer gives
+    /// SXR_ERROR_UNSUPPORTED. Default: plain spectra.
+    pub compact: f64,
 }
 
 /// A rectangle of one level of one part. The default is all of part 0 at full resolution.
@@ -185,7 +193,10 @@ pub(super) unsafe fn read_options(options: *const sxr_read_options) -> Result<Re
 pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<WriteOptions> {
     let given = growable(options)?;
     let previews = SXR_COLOR_LINEAR | SXR_COLOR_UNNORMALIZED | SXR_COLOR_CLAMP_NEGATIVE;
-    let has = flags(given.flags, SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | SXR_WRITE_LEVELS | previews)?;
+    let has = flags(
+        given.flags,
+        SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | SXR_WRITE_LEVELS | SXR_WRITE_EXPAND | previews,
+    )?;
     Ok(WriteOptions {
         threads: given.threads as usize,
         report: report(given.report)?,
@@ -198,6 +209,8 @@ pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<
         sparse: has(SXR_WRITE_SPARSE),
         sync: has(SXR_WRITE_SYNC),
         generate_levels: has(SXR_WRITE_LEVELS),
+        compact: given.compact,
+        expand: has(SXR_WRITE_EXPAND),
         preview: Constant::from_c(given.preview)?,
         preview_linear: has(SXR_COLOR_LINEAR),
         preview_unnormalized: has(SXR_COLOR_UNNORMALIZED),

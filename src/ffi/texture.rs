@@ -113,6 +113,9 @@ pub struct sxr_texture_options {
     /// those. A look-up gives the smooth spectrum of the filtered color, at any wavelength; its slots are the bands in
     /// these options. The first such texture fills a table, in a fraction of a second. Default: RGB is an error.
     pub rgb: *const sxr_uplift_options,
+    /// Makes plain spectra compact in memory, with this error bound, as in sxr_write_options. It is not for a cached
+    /// texture. The spectra of a compact file stay compact without it, unless `storage` is set.
+    pub compact: f64,
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
@@ -149,6 +152,7 @@ impl TextureRequest {
                 bottom_up: has(SXR_TEXTURE_BOTTOM_UP),
                 linear: has(SXR_TEXTURE_LINEAR_BANDS),
                 extend: has(SXR_TEXTURE_EXTEND_BANDS),
+                compact: given.compact,
                 rgb: (!given.rgb.is_null()).then(|| uplift_options(given.rgb)).transpose()?,
             },
             reading: ReadOptions { allow_plain: reading.allow_plain || !given.rgb.is_null(), ..reading },

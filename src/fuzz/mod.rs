@@ -2,6 +2,7 @@
 //!
 //! A target panics on a finding. An error is none, unless it is a caught panic.
 
+mod compact;
 mod decoders;
 mod encoders;
 mod files;
@@ -28,6 +29,8 @@ pub const TARGETS: &[Target] = &[
     Target { name: "reader", run: files::read, seeds: files::seeds },
     Target { name: "piz", run: decoders::piz, seeds: decoders::piz_seeds },
     Target { name: "inflate", run: decoders::inflate, seeds: decoders::inflate_seeds },
+    Target { name: "compact", run: files::read, seeds: compact::file_seeds },
+    Target { name: "bound", run: compact::keep_bound, seeds: compact::sample_seeds },
     Target { name: "encoders", run: encoders::round_trip, seeds: encoders::seeds },
     Target { name: "htj2k", run: htj2k::run, seeds: htj2k::seeds },
     Target { name: "names", run: grammars::names, seeds: grammars::name_seeds },

@@ -4,7 +4,7 @@ use super::block::zeroed;
 use super::edits::{Edits, PreviewState};
 use super::{BlockSlots, COLORED, LayerBlock, check_full_resolution};
 use crate::base::{About, Context, Limits, Report, Result, alloc};
-use crate::io::{Buffer, ReadScratch, Reader, Region, Slot, Writer};
+use crate::io::{Buffer, Coefficients, ReadScratch, Reader, Region, Slot, Writer};
 use crate::layout::{Component, Header, key};
 use crate::meta::SampleType;
 use std::collections::btree_map::Entry;
@@ -23,6 +23,8 @@ pub(crate) struct Frame {
     /// By channel index, `[y][x]`: the bits of floats, or integers for a uint channel. They are the
     /// plain channels, and an exact copy of each uint band for as long as that band is unchanged.
     planes: BTreeMap<usize, Vec<u32>>,
+    /// The integers that the spectra were decoded from, if their file was compact, for as long as they are unchanged.
+    coefficients: Option<Coefficients>,
 }
 
 /// Names one of the arrays of a frame, for work that treats them all alike. Each is `[y][x][slot]`.
@@ -37,7 +39,15 @@ pub(crate) enum Array {
 impl Frame {
     /// A frame of no pixels, to be given its size by [`Self::reshape`].
     pub(crate) fn empty(header: Arc<Header>) -> Self {
-        Self { header, width: 0, height: 0, blocks: Vec::new(), edits: Vec::new(), planes: BTreeMap::new() }
+        Self {
+            header,
+            width: 0,
+            height: 0,
+            blocks: Vec::new(),
+            edits: Vec::new(),
+            planes: BTreeMap::new(),
+            coefficients: None,
+        }
     }
 
     /// A frame of zeros, which may take at most `limits.max_decoded_bytes`.
@@ -120,6 +130,8 @@ impl Frame {
         for (&index, plane) in &mut self.planes {
             buffers.push(Buffer::plane_mut(index, channels[index].sample_type, plane));
         }
+        self.coefficients = Coefficients::new(reader.header(region.part)?, self.width * self.height)?;
+        buffers.extend(self.coefficients.as_mut().map(Coefficients::buffer_mut));
         // The only warning would be that uint bands are rounded to float, but their planes hold them exactly.
         reader.read_with(region, &mut buffers, &Context { report: Report::default(), ..context.clone() }, scratch)
     }
@@ -143,6 +155,8 @@ impl Frame {
         for (&index, plane) in self.planes.iter().filter(|plane| !stale.contains(plane.0)) {
             buffers.push(Buffer::plane(index, self.header.channels()[index].sample_type, plane));
         }
+        let coefficients = self.coefficients.as_ref().filter(|_| writer.takes_coefficients(region.part));
+        buffers.extend(coefficients.map(Coefficients::buffer));
         writer.write(&Region { width: self.width, height: self.height, ..*region }, &buffers)
     }
 
@@ -151,6 +165,11 @@ impl Frame {
         let mut layers = self.header.layers().iter().zip(&self.edits);
         layers
             .any(|(layer, edits)| edits.preview == PreviewState::Stale && self.header.preview_channels(layer).is_some())
+    }
+
+    /// Whether the spectra are still those of the compact file that the header comes from.
+    pub(crate) fn has_coefficients(&self) -> bool {
+        self.coefficients.as_ref().is_some_and(|coefficients| coefficients.belong_to(&self.header))
     }
 
     /// The header to write the frame under: its own, with any Stokes channels that it now needs.
@@ -190,6 +209,7 @@ impl Frame {
             self.planes.remove(index);
         }
         self.edits[layer].change(component);
+        self.coefficients = None;
         self.blocks[layer].samples_mut(component)
     }
 
@@ -233,6 +253,7 @@ impl Frame {
 
     /// As [`Self::array`]. This outdates no preview, so the caller must change every array alike.
     pub(crate) fn array_mut(&mut self, array: Array) -> &mut [f32] {
+        self.coefficients = None;
         match array {
             Array::Spectra(layer, component) => self.blocks[layer].samples_mut(component),
             Array::Plane(index) => self.planes.get_mut(&index).map_or(&mut [], |plane| bytemuck::cast_slice_mut(plane)),
@@ -244,6 +265,7 @@ impl Frame {
     ///
     /// `old` is left with zeros in their place. What it holds otherwise stays, for the caller to convert.
     pub(crate) fn adopt(&mut self, old: &mut Self) {
+        self.coefficients = old.coefficients.take().filter(|_| self.header.has_same_spectra(&old.header));
         let pipeline = [key::ILLUMINANT, key::EV].into_iter().chain(key::OBSERVER);
         let is_same_pipeline =
             pipeline.into_iter().all(|name| self.header.attribute(name) == old.header.attribute(name));

@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::base::{About, Error, Limits, Result, alloc, bail, error};
-use crate::io::{Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Target, WriteOptions, Writer, check_part};
+use crate::io::{Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Target, WriteOptions, check_part, write_file};
 use crate::layout::Header;
 use crate::meta::{Rect, SampleType};
 use std::sync::Arc;
@@ -128,21 +128,25 @@ impl Image {
                 options.report.warn("", what);
             }
             plans.push(match (&part.frames, chunks) {
+                (Ok(frames), None) if part.mode == Mode::Rewrite && frames.iter().all(Frame::has_coefficients) => {
+                    (frames[0].header_to_write()?, Mode::SameSpectra)
+                }
                 (Ok(frames), None) => (frames[0].header_to_write()?, part.mode),
                 _ => (Header::clone(&part.header), Mode::Copy),
             });
         }
         let modes: Vec<_> = plans.iter().map(|(header, mode)| (header, *mode)).collect();
-        let writer = Writer::with_modes(target.into(), &modes, options)?;
-        for (index, (chunks, (header, _))) in copied.iter().zip(&plans).enumerate() {
-            if let Some(chunks) = chunks {
-                writer.chunk_order(index).try_for_each(|chunk| writer.copy_chunk(index, chunk, &chunks[chunk]))?;
-            } else {
-                let mut levels = self.frames(index)?.iter().zip(writer.levels_to_write(index));
-                levels.try_for_each(|(frame, level)| frame.write(&writer, header, &Region::whole(index, level)))?;
+        write_file(target.into(), &modes, options, &mut |writer| {
+            for (index, (chunks, (header, _))) in copied.iter().zip(&plans).enumerate() {
+                if let Some(chunks) = chunks {
+                    writer.chunk_order(index).try_for_each(|chunk| writer.copy_chunk(index, chunk, &chunks[chunk]))?;
+                } else {
+                    let mut levels = self.frames(index)?.iter().zip(writer.levels_to_write(index));
+                    levels.try_for_each(|(frame, level)| frame.write(writer, header, &Region::whole(index, level)))?;
+                }
             }
-        }
-        writer.finish()
+            Ok(())
+        })
     }
 
     /// The stored chunks of a part, if a save copies them instead of encoding the frames. Warns if that goes against

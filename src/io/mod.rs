@@ -4,6 +4,7 @@
 
 mod buffer;
 mod claims;
+mod compact;
 mod compatibility;
 mod gather;
 mod levels;
@@ -24,6 +25,7 @@ mod writer;
 
 pub(crate) use buffer::Slot;
 pub use buffer::{Buffer, PairOrder};
+pub(crate) use compact::{Coefficients, write_file};
 pub(crate) use options::check_part;
 pub use options::{Preview, ReadOptions, Region, WriteOptions};
 pub use place::{Origin, Target};

@@ -86,6 +86,11 @@ pub struct WriteOptions {
     /// Generates the mip or rip levels of each part from its full resolution, in the place of any that it had. A
     /// [`Writer`](super::Writer) then takes the full resolution alone.
     pub generate_levels: bool,
+    /// Stores compact spectra with this error bound, from 0.001 to 0.5. In every pixel, the error is at most that share
+    /// of the spectrum, both as Euclidean lengths. Zero makes none compact. A [`Writer`](super::Writer) refuses it.
+    pub compact: f64,
+    /// Writes the spectra of a compact file plain. The default keeps them compact for as long as they are unchanged.
+    pub expand: bool,
 }
 
 impl WriteOptions {
@@ -102,6 +107,8 @@ impl WriteOptions {
             header.color_channels().into_iter().any(|index| header.channels()[index].sample_type != wanted)
         });
         self.compression.is_some_and(|compression| compression != header.compression())
+            || (self.compact != 0.0 && !header.layers().is_empty())
+            || (self.expand && header.compact_bound().is_some())
             || (self.generate_levels && header.part.levels().len() > 1)
             || ((changes_type || changes_preview || self.mantissa_bits > 0) && !header.layers().is_empty())
     }

@@ -1,13 +1,14 @@
 //! What the writer works out once for each part: the header that goes into the file, and how each
 //! channel is stored.
 
+use super::compact::Stage;
 use super::{Preview, WriteOptions, compatibility, preview_space};
 use crate::base::{About, Entry, Result, Severity, bail};
 use crate::color::{self, Chromaticities, ColorOptions};
 use crate::container::codec::Codec;
 use crate::container::{Grid, RawLayout};
 use crate::layout::{Component, Header};
-use crate::meta::{Channel, Compression, SampleType};
+use crate::meta::{Channel, Compression, Part, SampleType};
 use crate::pixels::arithmetic::Precision;
 use std::sync::OnceLock;
 
@@ -18,6 +19,8 @@ pub(crate) enum Mode {
     New,
     /// From a file: a layer that had no preview gets none unless asked.
     Rewrite,
+    /// As `Rewrite`, from frames that still have the integers of a compact file. A plan has `Rewrite` in its place.
+    SameSpectra,
     /// From a file, as compressed chunks. No option applies.
     Copy,
 }
@@ -58,6 +61,7 @@ pub(super) struct PartPlan {
     pub layout: RawLayout,
     /// `None` for a part that is copied.
     pub codec: Option<Codec>,
+    pub stage: Stage,
 }
 
 impl PartPlan {
@@ -113,7 +117,24 @@ impl PartPlan {
         let previews: Vec<PreviewPlan> = previews.collect();
         let storage = storage(&file, &previews, options);
         let preview_space = Ok(Chromaticities::SRGB);
-        Ok(Self { given, file, to_file, storage, previews, preview_space, mode, grid, layout, codec })
+        Ok(Self {
+            given,
+            file,
+            to_file,
+            storage,
+            previews,
+            preview_space,
+            mode,
+            grid,
+            layout,
+            codec,
+            stage: Stage::Plain,
+        })
+    }
+
+    /// The part as the file has it. That is not `file.part` if its spectra are compact.
+    pub(super) fn stored_part(&self) -> &Part {
+        if let Stage::Pack(packer) = &self.stage { &packer.stored } else { &self.file.part }
     }
 
     /// The weight in R, G and B of each channel of the file that has any, EV included.

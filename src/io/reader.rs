@@ -1,5 +1,6 @@
 //! Opens a file and reads any part of it.
 
+use super::compact::{self, Expander};
 use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
@@ -24,6 +25,7 @@ struct Decoding {
 #[derive(Default)]
 struct Worker {
     decoding: Decoding,
+    compact: compact::Scratch,
     scatter: scatter::Scratch,
 }
 
@@ -37,6 +39,8 @@ pub struct Reader {
     input: Input,
     headers: Vec<Header>,
     findings: Vec<Findings>,
+    /// For each part whose spectra are compact.
+    expanders: Vec<Option<Expander>>,
     /// For each part, made when its pixels are first wanted.
     decoders: Vec<OnceLock<Result<(Codec, RawLayout)>>>,
     is_incomplete: bool,
@@ -58,9 +62,19 @@ impl Reader {
     pub(crate) fn open_unchecked(origin: Origin, limits: &Limits) -> Result<Self> {
         alloc::probe(0).about(&origin)?;
         let (input, parts) = origin.open().and_then(|source| Input::open(source, limits)).about(&origin)?;
-        let (headers, findings): (Vec<_>, Vec<_>) = parts.into_iter().map(Header::from_part).unzip();
+        let (headers, findings) = Header::from_stored_parts(parts, limits).about(&origin)?;
+        let expanders = headers.iter().map(Expander::new).collect::<Result<_>>().about(&origin)?;
         let decoders = headers.iter().map(|_| OnceLock::new()).collect();
-        Ok(Self { name: origin.to_string(), input, headers, findings, decoders, is_incomplete: false, limits: *limits })
+        Ok(Self {
+            name: origin.to_string(),
+            input,
+            headers,
+            findings,
+            expanders,
+            decoders,
+            is_incomplete: false,
+            limits: *limits,
+        })
     }
 
     pub(crate) fn check_layout(&self, options: &ReadOptions) -> Result<()> {
@@ -195,7 +209,7 @@ impl Reader {
     }
 
     fn decoder(&self, part: usize) -> Result<&(Codec, RawLayout)> {
-        let stored = &self.headers[part].part;
+        let stored = self.expanders[part].as_ref().map_or(&self.headers[part].part, |expander| &expander.stored);
         let decoder = self.decoders[part].get_or_init(|| Ok((Codec::new(stored)?, RawLayout::new(stored))));
         decoder.as_ref().map_err(|cause| Error::new(cause.kind(), format!("{}{cause}", self.part_prefix(part))))
     }
@@ -267,21 +281,32 @@ impl Reader {
             bail!(Argument, "there is no buffer to read into");
         }
         let tally = Tally::new(context.clamp);
-        let scatter = Scatter::new(header, layout, rect, buffers, &context.report, &tally)?;
+        let expander = self.expanders[part].as_ref();
+        let (header, band_layout) = expander.map_or((header, layout), |it| (&it.header, it.layout()));
+        if expander.is_some() {
+            self.limits.check_chunk_bytes(band_layout.size(grid.rect(0)))?;
+        }
+        let scatter = Scatter::new(header, band_layout, rect, buffers, &context.report, &tally)?;
         let (touched, channels) = (grid.touched(region.level, rect), scatter.wanted_channels());
+        let stored_channels = expander.map(|expander| expander.stored_channels(&channels));
         // Sizes that cannot be right are not worth asking memory for. The first chunk will say what is wrong.
-        let chunk_bytes = self.check_plausible(part).map_or(0, |()| layout.size(grid.rect(touched.largest())));
+        let chunk_bytes = self.check_plausible(part).map_or(0, |()| band_layout.size(grid.rect(touched.largest())));
         Jobs::new(context, touched.count(), chunk_bytes).run(&scratch.0, |worker, nth| {
             let index = touched.get(nth);
             let chunk = grid.rect(index);
             let lines = chunk.y.max(rect.y)..chunk.bottom().min(rect.bottom());
-            let wanted = Wanted { chunk, lines, channels: Some(&channels) };
-            let Worker { decoding, scatter: rows } = worker;
+            let wanted = Wanted { chunk, lines, channels: Some(stored_channels.as_ref().unwrap_or(&channels)) };
+            let Worker { decoding, compact, scatter: rows } = worker;
             let raw =
                 self.input.has_chunk(part, index).then(|| self.decode(part, index, &wanted, decoding)).transpose();
             let raw =
                 raw.map_err(|cause| cause.about(format_args!("{}chunk {index} ({chunk})", self.part_prefix(part))))?;
-            scatter.spread(chunk, raw, rows)
+            match expander.zip(raw) {
+                None => scatter.spread(chunk, raw, rows),
+                Some((expander, raw)) => expander.expand((chunk, raw), rect, &channels, compact, &mut |line, raw| {
+                    scatter.spread(line, Some(raw), rows)
+                }),
+            }
         })?;
         tally.report(&context.report);
         Ok(())

@@ -1,15 +1,14 @@
 //! Saving a whole image in one call.
 
-use super::{Buffer, Region, Target, WriteOptions, Writer};
+use super::{Buffer, Mode, Region, Target, WriteOptions, write_file};
 use crate::base::{Result, bail};
 use crate::layout::{Bands, Header, Kind};
 use crate::pixels::Samples;
 
 /// Writes a file of one part from `buffers`, which hold all of its pixels. Mip or rip levels are generated.
 pub fn save(target: impl Into<Target>, header: &Header, buffers: &[Buffer<'_>], options: &WriteOptions) -> Result<()> {
-    let writer = Writer::create(target, &[header], &WriteOptions { generate_levels: true, ..options.clone() })?;
-    writer.write(&Region::default(), buffers)?;
-    writer.finish()
+    let options = WriteOptions { generate_levels: true, ..options.clone() };
+    write_file(target.into(), &[(header, Mode::New)], &options, &mut |writer| writer.write(&Region::default(), buffers))
 }
 
 /// Writes `samples[y][x][band]`, or `samples[y][x][S0 to S3][band]`, of an image of `[width, height]`.

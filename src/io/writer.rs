@@ -1,6 +1,7 @@
 //! Writes a file from rectangles of pixels, in any order and from any thread.
 
 use super::claims::{Claims, Unfinished};
+use super::compact::{self, Stage};
 use super::gather::{self, Gather};
 use super::levels::LevelGenerator;
 use super::plan::{Mode, PartPlan};
@@ -25,6 +26,7 @@ struct Worker {
     /// A compressed chunk. It has a buffer of its own, because growing a vector again would fill it with zeros.
     packed: Vec<u8>,
     gather: gather::Scratch,
+    compact: compact::Scratch,
     codec: codec::Scratch,
 }
 
@@ -57,18 +59,29 @@ impl Writer {
 
     pub(crate) fn with_modes(target: Target, headers: &[(&Header, Mode)], options: &WriteOptions) -> Result<Self> {
         alloc::probe(0).about(&target)?;
+        let plans = compact::streaming_plans(headers, options).about(&target)?;
+        Self::with_plans(&target, target.to_string(), plans, options)
+    }
+
+    /// Begins a file whose messages call it `name`.
+    pub(super) fn with_plans(
+        target: &Target,
+        name: String,
+        plans: Vec<PartPlan>,
+        options: &WriteOptions,
+    ) -> Result<Self> {
         let (mut parts, mut generators) = (Vec::new(), Vec::new());
-        for plan in PartPlan::for_file(headers, options).about(&target)? {
-            let claims = Claims::new(&plan.grid).about(&target)?;
+        for plan in plans {
+            let claims = Claims::new(&plan.grid).about(&name)?;
             let generates = options.generate_levels && plan.mode != Mode::Copy;
-            generators.push(if generates { LevelGenerator::new(&plan.given).about(&target)? } else { None });
+            generators.push(if generates { LevelGenerator::new(&plan.given).about(&name)? } else { None });
             parts.push((plan, Mutex::new(claims)));
         }
-        let stored = || parts.iter().map(|(plan, _)| &plan.file.part);
+        let stored = || parts.iter().map(|(plan, _)| plan.stored_part());
         let pixels = stored().map(|part| part.pixel_count()).fold(0, u64::saturating_add);
-        let output = Output::new(stored().cloned().collect(), || target.open()).about(&target)?;
+        let output = Output::new(stored().cloned().collect(), || target.open()).about(&name)?;
         Ok(Self {
-            name: target.to_string(),
+            name,
             options: options.clone(),
             parts,
             generators,
@@ -101,6 +114,9 @@ impl Writer {
         self.check_sound()?;
         check_part(region.part, self.parts.len())?;
         let (plan, claims) = &self.parts[region.part];
+        if matches!(plan.stage, Stage::Skip) {
+            return Ok(());
+        }
         let Some(codec) = &plan.codec else { bail!(Internal, "a copied part was given pixels") };
         let rect = region.rect(&plan.file.part)?;
         let gather = Gather::new(plan, rect, buffers, &self.options, &self.tally)?;
@@ -121,7 +137,7 @@ impl Writer {
                 let produce = |worker: &mut Worker, nth| {
                     let index = touched.get(nth);
                     match fill(plan, &gather, index, rect, unfinished.get(&index).map(|chunk| &**chunk), worker)? {
-                        true => self.compress(region.part, codec, index, worker).map(Some),
+                        true => self.compress(region.part, codec, index, worker),
                         false => Ok(None),
                     }
                 };
@@ -148,24 +164,36 @@ impl Writer {
         self.options.context().step(written.fetch_add(rect.area() as u64, Relaxed), rect.area() as u64, *all)
     }
 
-    /// Turns the worker's raw bytes into a chunk.
-    fn compress(&self, part: usize, codec: &Codec, index: usize, worker: &mut Worker) -> Result<Chunk> {
+    /// Turns the worker's raw bytes into a chunk, unless this pass only looks at them.
+    fn compress(&self, part: usize, codec: &Codec, index: usize, worker: &mut Worker) -> Result<Option<Chunk>> {
         let plan = &self.parts[part].0;
-        let size = plan.layout.size(plan.grid.rect(index)) as usize;
-        let Worker { raw, packed, codec: scratch, .. } = worker;
+        let (rect, Worker { raw, packed, codec: scratch, compact, .. }) = (plan.grid.rect(index), worker);
+        let mut size = plan.layout.size(rect) as usize;
+        let raw = match &plan.stage {
+            Stage::Plain | Stage::Skip => raw,
+            Stage::Survey(surveyor) => {
+                return surveyor.show(plan.grid.level_of(index), rect, &raw[Chunk::HEADROOM..], compact).map(|()| None);
+            }
+            Stage::Pack(packer) => {
+                size = packer.stored_size(rect);
+                packer.pack(rect, &raw[Chunk::HEADROOM..], compact)?
+            }
+        };
         packed.resize(Chunk::HEADROOM, 0);
         let pixels = &raw[Chunk::HEADROOM..][..size];
-        let (length, body) =
-            match codec.compress(plan.grid.rect(index), pixels, self.options.effort, scratch, packed)? {
-                true => (packed.len() - Chunk::HEADROOM, packed),
-                false => (size, raw),
-            };
-        Ok(Chunk { part, index, length, buffer: std::mem::replace(body, self.buffers.take()) })
+        let (length, body) = match codec.compress(rect, pixels, self.options.effort, scratch, packed)? {
+            true => (packed.len() - Chunk::HEADROOM, packed),
+            false => (size, raw),
+        };
+        Ok(Some(Chunk { part, index, length, buffer: std::mem::replace(body, self.buffers.take()) }))
     }
 
     /// Adds a chunk of a part that is copied, as another file stores it.
     pub(crate) fn copy_chunk(&self, part: usize, index: usize, body: &[u8]) -> Result<()> {
         let (plan, claims) = &self.parts[part];
+        if matches!(plan.stage, Stage::Skip) {
+            return Ok(());
+        }
         let copy = || {
             let rect = plan.grid.rect(index);
             lock(claims).claim(&plan.grid, index, rect)?;
@@ -200,6 +228,11 @@ impl Writer {
     /// The header of a part as the file will have it.
     pub(crate) fn file_header(&self, part: usize) -> &Header {
         &self.parts[part].0.file
+    }
+
+    /// Whether a part is to be given the integers of its compact spectra, beside its bands.
+    pub(crate) fn takes_coefficients(&self, part: usize) -> bool {
+        matches!(&self.parts[part].0.stage, Stage::Pack(packer) if packer.copies_integers())
     }
 
     pub(crate) fn part_count(&self) -> usize {

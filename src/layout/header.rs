@@ -1,11 +1,13 @@
 //! The description of one part: its size, storage, channels and layers.
 
+use super::compact::Form;
 use super::discover::discover;
 use super::filters::FilterIndex;
 use super::views::Views;
 use super::{Component, Layer};
 use crate::base::{Entry, Result, bail, error, list_some};
 use crate::meta::{Channel, Compression, LineOrder, Name, NamedList, Part, SampleType, Tiles, Window};
+use std::sync::Arc;
 
 /// Everything about one part of a file but its pixels.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +21,8 @@ pub struct Header {
     /// This and `filters` follow from the attributes. The methods that change attributes keep them current.
     pub(super) views: Views,
     pub(super) filters: FilterIndex,
+    /// How the spectra were stored, if the header is that of a compact file.
+    pub(super) compact: Option<Arc<Form>>,
 }
 
 /// The ways in which a header that was read departs from the layout.
@@ -46,7 +50,8 @@ impl Header {
         let mut is_spectral = vec![false; part.channels.len()];
         found.layers.iter().flat_map(Layer::all_channels).for_each(|index| is_spectral[index] = true);
         let filters = FilterIndex::of(&part, &views);
-        let header = Self { part, layers: found.layers.into(), sample_type, is_spectral, views, filters };
+        let header =
+            Self { part, layers: found.layers.into(), sample_type, is_spectral, views, filters, compact: None };
         let mut departures = found.departures;
         departures.extend(header.attribute_departures());
         (header, Findings { departures, faults: found.faults })

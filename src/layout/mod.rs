@@ -4,6 +4,7 @@
 
 mod attributes;
 mod bands;
+pub(crate) mod compact;
 mod discover;
 mod edit;
 mod filters;

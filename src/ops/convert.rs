@@ -4,7 +4,7 @@ use super::extract::Extract;
 use crate::base::{About, Context, Error, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
-use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer};
+use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer, write_file};
 use crate::layout::{Bands, Component, Handedness, Header};
 use crate::meta::{Levels, LineOrder, Tiles, Window};
 use std::sync::Arc;
@@ -117,6 +117,7 @@ impl Rewrite {
             None => Resampling::default(),
         };
         let is_unchanged = !negates_s3 && resampling.is_empty();
+        let keeps_spectra = is_unchanged && options.resize.is_none() && header.has_same_spectra(old);
         let copies = is_unchanged && reader.has_chunks_to_copy(part) && options.write.keeps_chunks(old, &header);
         Ok(Self {
             part,
@@ -124,7 +125,13 @@ impl Rewrite {
             header: Arc::new(header),
             resampling,
             negates_s3,
-            mode: if copies { Mode::Copy } else { Mode::Rewrite },
+            mode: if copies {
+                Mode::Copy
+            } else if keeps_spectra {
+                Mode::SameSpectra
+            } else {
+                Mode::Rewrite
+            },
         })
     }
 
@@ -220,10 +227,11 @@ pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOpti
         }
     }
     let modes: Vec<_> = rewrites.iter().map(|rewrite| (&*rewrite.header, rewrite.mode)).collect();
-    let writer = Writer::with_modes(target.into(), &modes, &options.write)?;
-    for (part, rewrite) in rewrites.iter().enumerate() {
-        // The writer tells the progress.
-        rewrite.run(reader, part, &writer, &options.write.context().without_progress())?;
-    }
-    writer.finish()
+    write_file(target.into(), &modes, &options.write, &mut |writer| {
+        for (part, rewrite) in rewrites.iter().enumerate() {
+            // The writer tells the progress.
+            rewrite.run(reader, part, writer, &options.write.context().without_progress())?;
+        }
+        Ok(())
+    })
 }

@@ -19,6 +19,13 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
     if broken == 0 {
         reader.check_spectral().about(reader.name())?;
     }
+    for (part, header) in reader.headers().iter().enumerate() {
+        if let Some(bound) = header.compact_bound() {
+            let what = "which extends the layout; other programs need the file expanded";
+            let message = format!("{}the spectra are compact, within {bound}, {what}", reader.part_prefix(part));
+            options.report.add(Entry::new(Severity::Note, "", message));
+        }
+    }
     if options.header_only {
         return Ok(broken);
     }

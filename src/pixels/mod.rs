@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod arithmetic;
+pub(crate) mod basis;
 pub(crate) mod blend;
 pub(crate) mod convert;
 pub(crate) mod dispatch;

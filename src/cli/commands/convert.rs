@@ -4,7 +4,8 @@ use crate::base::{Entry, Report, Result, Severity};
 use crate::cli::options::{Storage, choice, whole_numbers};
 use crate::cli::terminal::Terminal;
 use crate::exchange::Format;
-use crate::io::{ReadOptions, Reader};
+use crate::io::{ReadOptions, Reader, WriteOptions};
+use crate::layout::compact::BOUNDS;
 use crate::layout::{Bands, Component, Handedness};
 use crate::meta::{Levels, LineOrder, Rect, SampleType, Window};
 use crate::ops::{ConvertOptions, Tiling, convert, crop_window};
@@ -51,6 +52,12 @@ pub(in crate::cli) struct Convert {
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     #[arg(value_parser = choice([("polarization", Component::S1), ("reradiation", Component::Reradiation)]))]
     drop: Vec<Component>,
+    /// Store compact spectra, each pixel's within this share of itself: 0.001 to 0.5, such as 0.01
+    #[arg(long, value_name = "E", value_parser = parse_bound)]
+    compact: Option<f64>,
+    /// Store compact spectra in the plain layout again
+    #[arg(long, conflicts_with = "compact")]
+    expand: bool,
     #[command(flatten)]
     storage: Storage,
 }
@@ -82,6 +89,11 @@ fn tell_if_type_stays(reader: &Reader, wanted: SampleType, report: &Report) {
     }
 }
 
+fn parse_bound(text: &str) -> std::result::Result<f64, String> {
+    let expected = || format!("expected a number from {} to {}", BOUNDS.start(), BOUNDS.end());
+    text.parse().ok().filter(|bound| BOUNDS.contains(bound)).ok_or_else(expected)
+}
+
 impl Convert {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         Format::Exr.check_may_replace(&self.output)?;
@@ -91,7 +103,8 @@ impl Convert {
             Some(0) => Tiling::ScanLines,
             Some(side) => Tiling::Tiles(side, side),
         };
-        let write = self.storage.write_options(terminal);
+        let (compact, expand) = (self.compact.unwrap_or(0.0), self.expand);
+        let write = WriteOptions { compact, expand, ..self.storage.write_options(terminal) };
         write.sample_type.into_iter().for_each(|wanted| tell_if_type_stays(&reader, wanted, &terminal.report));
         convert(
             &reader,

@@ -3,6 +3,7 @@
 use crate::base::{About, Entry, Result, Severity};
 use crate::cli::terminal::{Terminal, number, printable};
 use crate::io::Reader;
+use crate::layout::compact::Codebook;
 use crate::layout::{Bands, Component, Header, Layer};
 use crate::meta::{Attribute, Levels, LineOrder, Window};
 use clap::Args;
@@ -126,7 +127,7 @@ fn part_json(header: &Header) -> Value {
         let channel = &header.channels()[index];
         json!({ "name": channel.name(), "type": channel.sample_type.name(), "sampling": channel.sampling })
     };
-    json!({
+    let mut part = json!({
         "data_window": window(header.data_window()),
         "display_window": window(header.display_window()),
         "compression": header.compression().name(),
@@ -136,7 +137,13 @@ fn part_json(header: &Header) -> Value {
         "layers": header.layers().iter().map(layer).collect::<Vec<_>>(),
         "plain_channels": header.plain_channels().into_iter().map(channel).collect::<Vec<_>>(),
         "attributes": header.attributes().iter().map(|found| (found.name().to_owned(), attribute_json(found))).collect::<serde_json::Map<_, _>>(),
-    })
+    });
+    if let Some(form) = header.compact_form() {
+        let group = |codebook: &Codebook| json!({ "channels": codebook.slots(), "coefficients": codebook.size, "exact_spectra": codebook.exact_count() });
+        part["compact"] =
+            json!({ "bound": form.bound, "groups": form.codebooks.iter().map(group).collect::<Vec<_>>() });
+    }
+    part
 }
 
 fn describe_bands(bands: &Bands) -> String {
@@ -190,6 +197,12 @@ fn part_lines(index: usize, header: &Header) -> Vec<String> {
             "  data window at ({}, {}); display window {} x {} at ({}, {})",
             data.x, data.y, display.width, display.height, display.x, display.y
         ));
+    }
+    if let Some(form) = header.compact_form() {
+        let total = |count: fn(&Codebook) -> usize| form.codebooks.iter().map(count).sum::<usize>();
+        let (size, slots, exact) = (total(|it| it.size), total(Codebook::slots), total(Codebook::exact_count));
+        let counts = format!("{size} coefficients for {slots} channels, and {exact} exact spectra");
+        lines.push(format!("  compact, within {}: {counts}", form.bound));
     }
     for layer in header.layers() {
         let preview = if header.preview_channels(layer).is_some() { "with" } else { "without" };

@@ -41,34 +41,17 @@ impl<T: Blend> Bilinear<'_, T> {
         }
     }
 
-    /// Fills `spectra` for `points`. It finds the texels and the bands of a group of points first. The loop that then
-    /// fetches and blends is so short that many cache misses are under way at once.
+    /// Fills `spectra` for `points`.
     #[inline(always)]
     pub(super) fn batch(&self, blender: Blender, points: &[[f32; 2]], spectra: Spectra<'_>) {
-        const GROUP: usize = 32;
-        let Spectra { wavelengths, count, values, stride } = spectra;
-        let mut found = [(Quad::default(), Taps::default()); GROUP];
-        for (start, points) in (0..).step_by(GROUP).zip(points.chunks(GROUP)) {
-            let found = &mut found[..points.len()];
-            found.iter_mut().zip(points).for_each(|(found, &point)| found.0 = self.filter.bilinear(point));
-            let (wavelengths, values) = (&wavelengths[start * count..], &mut values[start * count * stride..]);
-            if (count, stride) == (4, 1) {
-                for (found, &four) in found.iter_mut().zip(wavelengths.as_chunks().0) {
-                    found.1 = self.axis.locate(four);
-                }
-                for ((quad, taps), values) in found.iter().zip(values.as_chunks_mut().0) {
-                    *values = self.blend(blender, quad, taps);
-                }
-                continue;
-            }
-            for (point, (quad, _)) in found.iter().enumerate() {
-                for first in (point * count..(point + 1) * count).step_by(4) {
-                    let taps = self.axis.locate(padded(&wavelengths[first..(point + 1) * count]));
-                    let four = (first..(point + 1) * count).zip(self.blend(blender, quad, &taps));
-                    four.for_each(|(nth, value)| values[nth * stride] = value);
-                }
-            }
-        }
+        in_groups(
+            self.filter,
+            self.axis,
+            points,
+            spectra,
+            #[inline(always)]
+            |quad, taps| self.blend(blender, quad, taps),
+        );
     }
 
     #[inline(always)]
@@ -76,5 +59,41 @@ impl<T: Blend> Bilinear<'_, T> {
         let texels = self.block.crossing(self.array, quad.x, quad.y);
         let next = if self.axis.linear { Some(blender.blend(texels, taps.next_bands(), quad.weights)) } else { None };
         taps.spectrum(blender.blend(texels, taps.bands, quad.weights), next)
+    }
+}
+
+/// Fills `spectra` for `points`. It finds the texels and the bands of a group of points first. The loop that then
+/// fetches and blends is so short that many cache misses are under way at once.
+#[inline(always)]
+pub(super) fn in_groups(
+    filter: &Filter,
+    axis: &Axis,
+    points: &[[f32; 2]],
+    spectra: Spectra<'_>,
+    blend: impl Fn(&Quad, &Taps) -> [f32; 4],
+) {
+    const GROUP: usize = 32;
+    let Spectra { wavelengths, count, values, stride } = spectra;
+    let mut found = [(Quad::default(), Taps::default()); GROUP];
+    for (start, points) in (0..).step_by(GROUP).zip(points.chunks(GROUP)) {
+        let found = &mut found[..points.len()];
+        found.iter_mut().zip(points).for_each(|(found, &point)| found.0 = filter.bilinear(point));
+        let (wavelengths, values) = (&wavelengths[start * count..], &mut values[start * count * stride..]);
+        if (count, stride) == (4, 1) {
+            for (found, &four) in found.iter_mut().zip(wavelengths.as_chunks().0) {
+                found.1 = axis.locate(four);
+            }
+            for ((quad, taps), values) in found.iter().zip(values.as_chunks_mut().0) {
+                *values = blend(quad, taps);
+            }
+            continue;
+        }
+        for (point, (quad, _)) in found.iter().enumerate() {
+            for first in (point * count..(point + 1) * count).step_by(4) {
+                let taps = axis.locate(padded(&wavelengths[first..(point + 1) * count]));
+                let four = (first..(point + 1) * count).zip(blend(quad, &taps));
+                four.for_each(|(nth, value)| values[nth * stride] = value);
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Whole levels of a texture: making them in memory, lending them, and their mean.
 
 use super::Texture;
+use super::quad::Quad;
 use super::store::Levels;
 use crate::base::{Limits, Result, alloc, bail, error};
 use crate::io::resize::{Filter, Projection, Resizer, RowSums};
@@ -61,6 +62,9 @@ impl Texture {
         let Levels::Resident(levels) = &self.store.levels else {
             bail!(Unsupported, "a cached texture has no level in memory to lend; load the file instead");
         };
+        if self.store.decoder(array).is_some() {
+            bail!(Unsupported, "a compact texture has no samples to lend; ask for half or float as its storage");
+        }
         Ok(LevelTexels {
             bytes: levels[level].bytes(array),
             size,
@@ -72,6 +76,12 @@ impl Texture {
     fn read_row(&self, level: usize, array: usize, y: usize, row: &mut [f32]) -> Result<()> {
         let width = self.level_size(level)?[0];
         let slots = row.len() / width;
+        if self.store.decoder(array).is_some() {
+            return (0..).zip(row.chunks_mut(slots)).try_for_each(|(x, samples)| {
+                let texel = Quad { x: [x; 2], y: [y as u32; 2], weights: [1.0, 0.0, 0.0, 0.0], level: level as u32 };
+                self.gather(&[texel], array, &|slot| slot, samples)
+            });
+        }
         match &self.store.levels {
             Levels::Resident(levels) => levels[level].load(array, y * row.len(), row),
             Levels::Cached(levels) => {

@@ -1,5 +1,6 @@
 //! Makes a texture from a file, an image or a caller's buffers.
 
+use super::compact::{Decoders, take_integers};
 use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
@@ -22,6 +23,7 @@ struct Plan<'a> {
     layer: Layer,
     options: &'a TextureOptions,
     format: TexelFormat,
+    decoders: Option<Box<Decoders>>,
     wrap: [Wrap; 2],
     /// The pixels that the full resolution is made of.
     rect: Rect,
@@ -41,6 +43,10 @@ fn plain_slot(header: &Header, name: &str) -> Result<Slot> {
         Err(_) if name.rsplit('.').next() == Some("A") => Ok(Slot::Unused),
         Err(missing) => Err(missing),
     }
+}
+
+fn is_wider_than_half(header: &Header, slot: &Slot) -> bool {
+    matches!(*slot, Slot::Channel(index) if header.channels()[index].sample_type != SampleType::Half)
 }
 
 /// The wrap modes in the attribute that `maketx` and `exrmaketiled` write, with `usual` for what it leaves open.
@@ -78,15 +84,40 @@ impl<'a> Plan<'a> {
         }
         check_full_resolution(&header, &layer)?;
         slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(&header, name)).collect::<Result<_>>()?;
-        let is_wider = |slot: &Slot| matches!(*slot, Slot::Channel(index) if header.channels()[index].sample_type != SampleType::Half);
         let is_half = match options.storage {
-            None => !slots.0.iter().flatten().any(is_wider),
+            None => !slots.0.iter().flatten().any(|slot| is_wider_than_half(&header, slot)),
             Some(SampleType::Uint) => bail!(Argument, "a texture is stored as half or float, not uint"),
             Some(storage) => storage == SampleType::Half,
         };
         let wrap = if options.file_wrap { stated_wrap(&header, options.wrap)? } else { options.wrap };
         let is_whole = region.level == [0, 0] && [rect.width, rect.height] == header.part.level_size([0, 0]);
-        Ok(Self { header, layer, options, format: TexelFormat { slots, is_half, rgb }, wrap, rect, is_whole })
+        Ok(Self {
+            header,
+            layer,
+            options,
+            format: TexelFormat { slots, is_half, rgb },
+            decoders: None,
+            wrap,
+            rect,
+            is_whole,
+        })
+    }
+
+    /// The same plan for texels that a reader fills. If its spectra are compact they stay so, where the options allow.
+    fn keeping_compact(mut self, context: &Context) -> Result<Self> {
+        if self.header.compact_bound().is_none() || self.options.storage.is_some() || self.format.rgb.is_some() {
+            return Ok(self);
+        }
+        if self.options.make_levels && self.stored_levels().is_empty() {
+            let advice = "to keep them compact, make the levels when the file is made";
+            context
+                .report
+                .warn("", format!("the texture holds its spectra as floats, to make levels of them; {advice}"));
+            return Ok(self);
+        }
+        self.decoders = take_integers(&self.header, &self.layer, &mut self.format.slots)?;
+        self.format.is_half = !self.format.slots.0[PLAIN].iter().any(|slot| is_wider_than_half(&self.header, slot));
+        Ok(self)
     }
 
     /// The levels of the part that the texture takes, after its full resolution. Of rip levels, those are the ones that
@@ -120,7 +151,7 @@ impl<'a> Plan<'a> {
             channel_count: self.options.channels.len(),
             projection: self.projection(),
             filter: Filter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
-            store: Store { levels, is_half: self.format.is_half, blender: Blender::detect() },
+            store: Store { levels, is_half: self.format.is_half, blender: Blender::detect(), decoders: self.decoders },
             axes: std::array::from_fn(axis),
             matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
             rgb: self.format.rgb,
@@ -189,6 +220,10 @@ impl Texture {
     pub(crate) fn read(reader: &Reader, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
         let header = reader.header(region.part)?;
         let plan = Plan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
+        if options.compact != 0.0 && plan.format.rgb.is_none() {
+            return Self::read_as_compact(reader, region, options, context);
+        }
+        let plan = plan.keeping_compact(context).about(reader.name())?;
         let source = LayerReader { reader, part: region.part, header, layer: &plan.layer, level: [0, 0] };
         let mut levels = vec![(region.level, plan.rect)];
         for level in plan.stored_levels() {
@@ -228,6 +263,13 @@ impl Texture {
                 "a cached texture is all of a part, with the levels that its file has; load the file to choose a region or to make levels"
             );
         }
+        if options.compact != 0.0 && header.compact_bound().is_none() && plan.format.rgb.is_none() {
+            bail!(
+                Argument,
+                "a cached texture is compact only if its file is; `spectral-exr convert --compact` makes it so"
+            );
+        }
+        let plan = plan.keeping_compact(context).about(reader.name())?;
         reader.check_plausible(region.part)?;
         let levels = [vec![[0, 0]], plan.stored_levels()].concat();
         if levels.len() == 1 && plan.rect.area() > 1 {
@@ -252,6 +294,9 @@ impl Texture {
         let plan = Plan::new(&image.headers(), region, options, context)?;
         // The image is in memory already, and its copy is bounded by memory alone.
         let context = Context { limits: Limits { max_decoded_bytes: u64::MAX, ..context.limits }, ..context.clone() };
+        if options.compact != 0.0 && plan.format.rgb.is_none() {
+            return Self::copy_as_compact(image, region, options, &context);
+        }
         let mut levels = vec![plan.copy(frame, &context)?];
         plan.prepare_colors(&mut levels, "the texture", &context)?;
         let makes_levels = options.make_levels || !plan.stored_levels().is_empty();

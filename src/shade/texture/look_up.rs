@@ -80,7 +80,11 @@ impl Texture {
     ) -> Result<()> {
         let (array, filter) = (component as usize, &self.filter);
         let (Some(texels), Some(Some(axis))) = (self.quick_texels(), self.axes.get(array)) else {
-            return self.filter_four(component, &point.into(), wavelengths, values);
+            let Some(compact) = self.quick_compact(array) else {
+                return self.filter_four(component, &point.into(), wavelengths, values);
+            };
+            *values = compact.single(self.store.blender, point, *wavelengths);
+            return Ok(());
         };
         match texels {
             Texels::Half(block) => {
@@ -147,6 +151,10 @@ impl Texture {
             return self.fill_from_rgb(rgb, points, spectra);
         }
         let (array, axis, filter) = (component as usize, self.axis(component)?, &self.filter);
+        if let (Points::Bare(points), Some(compact)) = (points, self.quick_compact(array)) {
+            compact.batch(self.store.blender, points, spectra);
+            return Ok(());
+        }
         match (points, self.quick_texels()) {
             (Points::Bare(points), Some(texels)) if points.len() >= Self::MIN_BATCH => self.store.blender.run(
                 #[inline(always)]

@@ -8,12 +8,14 @@
 
 mod axis;
 mod bilinear;
+mod compact;
 mod emission;
 mod filter;
 mod fluorescence;
 mod levels;
 mod load;
 mod look_up;
+mod make_compact;
 mod matrix;
 mod quad;
 mod rgb;
@@ -65,6 +67,8 @@ pub(crate) struct TextureOptions {
     pub extend: bool,
     /// Takes the RGB of a layer that has no spectra.
     pub rgb: Option<UpliftOptions>,
+    /// Makes plain spectra compact, with this error bound. Zero leaves them as their source has them.
+    pub compact: f64,
 }
 
 /// The spectra of one layer as functions of (u, v) and wavelength.
@@ -98,14 +102,14 @@ impl Texture {
     }
 
     pub(crate) fn storage(&self) -> SampleType {
-        if self.store.is_half { SampleType::Half } else { SampleType::Float }
+        if self.store.is_half && self.store.decoders.is_none() { SampleType::Half } else { SampleType::Float }
     }
 
     /// The full resolution, if the look-ups of [`bilinear`] apply to it.
     #[inline(always)]
     fn quick_texels(&self) -> Option<&Texels> {
         match &self.store.levels {
-            Levels::Resident(levels) if !self.filter.has_border() => levels.first(),
+            Levels::Resident(levels) if !self.filter.has_border() && self.store.decoders.is_none() => levels.first(),
             _ => None,
         }
     }

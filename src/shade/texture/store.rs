@@ -1,5 +1,6 @@
 //! The one way from a filter's weighted texels to samples, wherever the texture keeps them.
 
+use super::compact::{Decoder, Decoders};
 use super::quad::Quad;
 use crate::base::Result;
 use crate::pixels::Four;
@@ -135,9 +136,17 @@ pub(super) struct Store {
     pub levels: Levels,
     pub is_half: bool,
     pub blender: Blender,
+    /// Set if the texels hold the integers of compact spectra.
+    pub decoders: Option<Box<Decoders>>,
 }
 
 impl Store {
+    /// What makes the samples of an array, if the texels do not hold them as they are.
+    #[inline(always)]
+    pub(super) fn decoder(&self, array: usize) -> Option<&Decoder> {
+        self.decoders.as_ref()?.get(array)?.as_ref()
+    }
+
     /// Adds the texels of `quads` in one array to `sum`, in order. Only a cached texture can fail.
     #[inline(always)]
     pub(super) fn add_up(&self, quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> Result<()> {
@@ -181,6 +190,9 @@ impl Store {
 
     /// Fills `sums` with the filtered samples in `slots` of one array.
     pub(super) fn gather(&self, quads: &[Quad], array: usize, slots: &[[u32; 4]], sums: &mut [[f32; 4]]) -> Result<()> {
+        if let Some(decoder) = self.decoder(array) {
+            return decoder.gather(self, quads, slots, sums);
+        }
         sums.fill(NOTHING.0);
         self.add_up(quads, array, &mut SlotSums { slots, sums })
     }
@@ -188,6 +200,10 @@ impl Store {
     /// As [`Self::gather`], for four slots.
     #[inline(always)]
     pub(super) fn gather_four(&self, quads: &[Quad], array: usize, slots: [u32; 4]) -> Result<[f32; 4]> {
+        if let Some(decoder) = self.decoder(array) {
+            let mut sums = [[0.0; 4]];
+            return decoder.gather(self, quads, &[slots], &mut sums).map(|()| sums[0]);
+        }
         let mut four = FourSums { slots, sums: NOTHING };
         self.add_up(quads, array, &mut four).map(|()| four.sums.0)
     }
