@@ -61,7 +61,8 @@ def compile_driver(name: str) -> list[str]:
     """Our library is as users get it, and the drivers may use all that this processor has."""
     if name == "bindings":
         return [sys.executable, str(HERE / "drivers/bindings.py")]
-    libraries = {"ours": OUR_LIBRARY, "compat": [f"-I{ROOT / 'include/spectral_exr/compat'}", *OUR_LIBRARY]}
+    compat = [f"-I{ROOT / 'include/spectral_exr/compat'}", *OUR_LIBRARY]
+    libraries = {"ours": OUR_LIBRARY, "image": OUR_LIBRARY, "compat": compat}
     library = reference.flags(CACHE) if name == "openexr" else libraries.get(name, [])
     sources = [HERE / "drivers/driver.cpp", HERE / f"drivers/{name}.cpp"]
     flags = ["-std=c++17", "-O3", "-march=native", "-fopenmp-simd", "-pthread"]

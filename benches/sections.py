@@ -7,6 +7,7 @@ import header_scaling
 from datasets import BISPECTRAL, CHART, POLARIZED, RENDER, Dataset
 from filtering import filtering
 from harness import Bench, Cost, Job
+from python_calls import python
 from tables import goal, heading, row
 
 MIB = 1 << 20
@@ -242,5 +243,6 @@ ALL: dict[Callable[[Bench], None], str] = {
     scaling: "Scaling",
     header: "Headers",
     streaming: "Streaming",
+    python: "The Python package",
     filtering: "Texture look-ups",
 }
