@@ -13,7 +13,7 @@ import numpy as np
 import OpenEXR
 from datasets import BISPECTRAL, CHART, RENDER, Dataset, Pixels
 from harness import CACHE, HERE, OUR_LIBRARY, TARGET, Bench, Job, compile_program
-from sections import goal, heading, ms, row
+from tables import goal, heading, row
 
 BOUND = 0.01
 #: Each bound, with the mantissa bits whose own bound is nearest to it.
@@ -102,7 +102,12 @@ def times(bench: Bench) -> None:
     costs = bench.race([job for write in writes for job in (write, replace(write, action="read"))])
     for name, ours, theirs, floor in [("Save", costs[0], costs[2], 1.5), ("Load", costs[1], costs[3], 1)]:
         speed = theirs.seconds / ours.seconds
-        figures = ms(ours), ms(theirs), f"**{speed:.2f}×**", f"{theirs.busy / ours.busy:.2f}×"
+        figures = (
+            f"{ours.seconds * 1e3:.0f}",
+            f"{theirs.seconds * 1e3:.0f}",
+            f"**{speed:.2f}×**",
+            f"{theirs.busy / ours.busy:.2f}×",
+        )
         row(name, *figures, goal(f"{floor:g}×", speed >= floor))
 
 

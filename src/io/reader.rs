@@ -301,7 +301,8 @@ impl Reader {
                 self.input.has_chunk(part, index).then(|| self.decode(part, index, &wanted, decoding)).transpose();
             let raw =
                 raw.map_err(|cause| cause.about(format_args!("{}chunk {index} ({chunk})", self.part_prefix(part))))?;
-            match expander.zip(raw) {
+            let black = expander.filter(|_| raw.is_none()).map(|expander| expander.black_chunk(chunk)).transpose()?;
+            match expander.zip(raw.or(black.as_deref())) {
                 None => scatter.spread(chunk, raw, rows),
                 Some((expander, raw)) => expander.expand((chunk, raw), rect, &channels, compact, &mut |line, raw| {
                     scatter.spread(line, Some(raw), rows)

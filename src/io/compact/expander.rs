@@ -3,7 +3,7 @@
 use super::integers;
 use super::rows::{Mapping, Scratch, bytes_of};
 use crate::base::{Result, alloc};
-use crate::container::RawLayout;
+use crate::container::{Line, RawLayout};
 use crate::io::spans;
 use crate::layout::Header;
 use crate::layout::compact::Form;
@@ -42,6 +42,21 @@ impl Expander {
         let groups = bands.iter().zip(integers).filter(|(bands, _)| bands.iter().flatten().any(|&band| wanted[band]));
         groups.flat_map(|(_, integers)| integers).for_each(|&channel| is_needed[channel] = true);
         is_needed
+    }
+
+    /// The stored chunk that stands in for one that a file lacks. Its integers are zeros, whose bits are not.
+    pub(in crate::io) fn black_chunk(&self, chunk: Rect) -> Result<Vec<u8>> {
+        let Mapping { stored_layout, integers, .. } = &self.mapping;
+        let mut raw = alloc::zeroed(stored_layout.size(chunk) as usize)?;
+        stored_layout.each_line(chunk, chunk, &mut Line::default(), |y, line| {
+            for span in spans(chunk, y) {
+                for &channel in integers.iter().flatten() {
+                    integers::store(&[0.0; SPAN], &mut raw[bytes_of(line, channel, 2, chunk, span)]);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(raw)
     }
 
     /// Gives `visit` each line of the stored chunk `raw` that `region` touches, as a chunk of that one line.

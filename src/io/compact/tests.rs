@@ -95,6 +95,17 @@ fn an_image_stays_compact_until_its_spectra_change() {
 }
 
 #[test]
+fn the_missing_rows_of_an_incomplete_file_are_black_after_a_rewrite_too() {
+    let mut file = saved(&header(), &film(), &compact()).unwrap();
+    file.truncate(file.len() / 2);
+    let options = ReadOptions { allow_incomplete: true, ..ReadOptions::default() };
+    let cut = Image::load(Origin::Stream(Arc::new(file)), &options).unwrap();
+    let again = load(written(|target| cut.save(target, &WriteOptions::default())).unwrap());
+    assert_eq!((again.header(0).unwrap().compact_bound(), spectra(&again)), (Some(0.01), spectra(&cut)));
+    assert!(spectra(&cut)[0] > 0.0 && spectra(&cut).ends_with(&[0.0; WIDTH * BANDS]));
+}
+
+#[test]
 fn a_streaming_writer_refuses() {
     let refusal = written(|target| Writer::create(target, &[&header()], &compact()).map(drop)).unwrap_err();
     assert!(refusal.kind() == ErrorKind::Unsupported && refusal.to_string().contains("in one call"), "{refusal}");

@@ -125,10 +125,8 @@ impl QuadSum for ExactSums<'_> {
     fn add<T: Blend>(&mut self, _: Blender, texels: [&[T]; 4], weights: [f32; 4]) {
         let codebook = self.decoder.codebook();
         for (texel, weight) in texels.into_iter().zip(weights) {
-            // The texels of a chunk that an incomplete file lacks name no spectrum, and so are black.
-            let start = usize::try_from(-1 - step_code(texel)).map(|index| index * codebook.slots());
-            let Some(spectrum) = start.ok().filter(|&start| start < codebook.exact.len()) else { continue };
-            let samples = &codebook.exact[spectrum + self.decoder.first_slot..];
+            let Ok(index) = usize::try_from(-1 - step_code(texel)) else { continue };
+            let samples = &codebook.exact_spectrum(index)[self.decoder.first_slot..];
             for (sum, &slot) in self.sums.as_flattened_mut().iter_mut().zip(self.slots.as_flattened()) {
                 *sum += weight * samples[slot as usize];
             }
