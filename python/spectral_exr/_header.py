@@ -64,6 +64,11 @@ class Header:
         return constant_name("sxr_compression", lib.sxr_header_compression(self._handle))
 
     @property
+    def compact_bound(self) -> float | None:
+        """The error bound of compact spectra, or None for plain ones."""
+        return lib.sxr_header_compact_bound(self._handle) or None
+
+    @property
     def line_order(self) -> str:
         return constant_name("sxr_line_order", lib.sxr_header_line_order(self._handle))
 

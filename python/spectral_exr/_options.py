@@ -45,6 +45,10 @@ class WriteOptions(WorkOptions, total=False):
     preview: Literal["auto", "generate", "none"] | None
     effort: Literal["fastest", "balanced", "smallest"] | None
     mantissa_bits: int | None
+    #: Stores compact spectra with this error bound, such as 0.01.
+    compact: float | None
+    #: Writes the spectra of a compact file in the plain layout.
+    expand: bool
     sparse: bool
     sync: bool
 
@@ -129,6 +133,7 @@ class TextureOptions(TypedDict, total=False):
     wrap_u: Wrap | None
     wrap_v: Wrap | None
     max_anisotropy: int | None
+    compact: float | None
     nearest: bool
     linear_bands: bool
     extend_bands: bool

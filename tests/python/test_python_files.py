@@ -146,6 +146,19 @@ def test_storage_options_reach_the_file(spectral_exr, path):
     np.testing.assert_array_equal(reader.samples(level=1, dtype="f2"), stack(exr.read_level(path, (1, 1), 8, 16)))
 
 
+def test_compact_spectra_keep_their_bound(spectral_exr, path):
+    centers, plain = np.arange(400, 701, 10), path.with_suffix(".plain")
+    array = np.exp(-(((centers - 400 - 1000 * cube(40, 30, 1)) / 90) ** 2)).astype("f4")
+    spectral_exr.save(path, array, centers, "reflective", compact=0.01)
+    assert len(exr.read(path)) < len(centers) / 2
+    image = spectral_exr.load(path)
+    assert image.header.compact_bound == pytest.approx(0.01)
+    assert (np.linalg.norm(image.samples() - array, axis=2) <= 0.01 * np.linalg.norm(array, axis=2)).all()
+    spectral_exr.convert(path, plain, expand=True)
+    np.testing.assert_array_equal(exr.read(plain)["T.410nm"], image.samples()[..., 1])
+    assert spectral_exr.open(plain).header.compact_bound is None
+
+
 def test_attributes_have_openexrs_types_and_survive_a_copy(spectral_exr, path):
     attributes = {
         "owner": "Zoë",
