@@ -1,4 +1,7 @@
-"""Draws the pictures under docs/images from closed forms: doc_images.py PATH/TO/spectral-exr"""
+"""Draws the pictures under docs/images: doc_images.py PATH/TO/spectral-exr DIR
+
+DIR is where examples/mitsuba/run has rendered. The other pictures come from closed forms.
+"""
 
 import subprocess
 import sys
@@ -42,14 +45,17 @@ def dye() -> Channels:
     return pairs | {f"T.{nm}nm": 0.85 - 0.75 * bell(nm, 470, 40) for nm in bands}
 
 
-def main(command: str) -> None:
+def main(command: str, rendered: Path) -> None:
     header = {"spectralLayoutVersion": "1.0", "emissiveUnits": "W.m^-2.sr^-1", "polarisationHandedness": "right"}
     jobs = [
         ("preview", "bubble.exr", "angle.png", "--show angle"),
         ("plot", "bubble.exr", "stokes.png", "--show stokes --at 190,85 --size 760x480"),
         ("plot", "dye.exr", "reradiation.png", "--show reradiation --size 1350x582"),
+        ("preview", "polarized.exr", "mitsuba-color.png", ""),
+        ("preview", "polarized.exr", "mitsuba-degree.png", "--show degree"),
     ]
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "polarized.exr").symlink_to(rendered / "polarized.exr")
         for name, channels in [("bubble.exr", bubble()), ("dye.exr", dye())]:
             floats = {key: values.astype("f4") for key, values in channels.items()}
             OpenEXR.File(dict(header), floats).write(f"{folder}/{name}")
@@ -58,4 +64,4 @@ def main(command: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], Path(sys.argv[2]).resolve())

@@ -1,6 +1,6 @@
-# Builds plugins/spectral_exr.so for the `mitsuba` wheel of the Python that CMake finds.
+# Builds the four plugins in plugins/ for the `mitsuba` wheel of the Python that CMake finds.
 cmake_minimum_required(VERSION 3.18...4.1)
-project(MitsubaFilm LANGUAGES CXX)
+project(MitsubaPlugins LANGUAGES CXX)
 
 find_package(SpectralExr 1.0 QUIET)
 if(NOT SpectralExr_FOUND)
@@ -19,16 +19,24 @@ foreach(wheel mitsuba drjit nanobind)
     endif()
 endforeach()
 
-add_library(film MODULE film.cpp)
-set_target_properties(film PROPERTIES
-    PREFIX "" OUTPUT_NAME spectral_exr LIBRARY_OUTPUT_DIRECTORY plugins CXX_VISIBILITY_PRESET hidden)
-target_compile_features(film PRIVATE cxx_std_17)
-target_include_directories(film SYSTEM PRIVATE
+# Mitsuba's headers are slow to compile, so the sources are compiled as one.
+add_library(mitsuba_plugins MODULE plugins.cpp film.cpp texture.cpp envmap.cpp stokes.cpp)
+set_target_properties(mitsuba_plugins PROPERTIES
+    PREFIX "" OUTPUT_NAME spectral_exr LIBRARY_OUTPUT_DIRECTORY plugins CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON)
+target_compile_features(mitsuba_plugins PRIVATE cxx_std_17)
+target_include_directories(mitsuba_plugins SYSTEM PRIVATE
     "${mitsuba}/include" "${drjit}/include" "${nanobind}/include" "${nanobind}/ext/robin_map/include")
-target_link_directories(film PRIVATE "${mitsuba}" "${drjit}")
-target_link_libraries(film PRIVATE SpectralExr::static mitsuba drjit-core drjit-extra)
+target_link_directories(mitsuba_plugins PRIVATE "${mitsuba}" "${drjit}")
+target_link_libraries(mitsuba_plugins PRIVATE SpectralExr::static mitsuba drjit-core drjit-extra)
 
 # These must be the wheel's. With another -march the plugin loads and gives wrong values, as vector sizes differ.
-target_compile_definitions(film PRIVATE
+target_compile_definitions(mitsuba_plugins PRIVATE
     NDEBUG MI_ENABLE_LLVM=1 MI_ENABLE_CUDA=1 MI_ENABLE_EMBREE=1 MI_ENABLE_AUTODIFF=1)
-target_compile_options(film PRIVATE -march=haswell -fno-strict-aliasing)
+target_compile_options(mitsuba_plugins PRIVATE -march=haswell -fno-strict-aliasing)
+
+# Mitsuba looks for each plugin in a file of its name.
+foreach(name texture envmap stokes)
+    add_custom_command(TARGET mitsuba_plugins POST_BUILD
+        COMMAND "${CMAKE_COMMAND}" -E create_symlink spectral_exr.so
+            "$<TARGET_FILE_DIR:mitsuba_plugins>/spectral_exr_${name}.so")
+endforeach()

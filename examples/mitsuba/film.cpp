@@ -1,37 +1,27 @@
 // A Mitsuba 3 film that sorts each sample into bands of wavelength, and saves a spectral OpenEXR file.
-// docs/renderers.md lists its parameters.
+
+#include "plugins.h"
 
 #include <mitsuba/core/filesystem.h>
-#include <mitsuba/core/properties.h>
-#include <mitsuba/core/spectrum.h>
 #include <mitsuba/render/film.h>
 #include <mitsuba/render/imageblock.h>
 #include <mitsuba/render/texture.h>
-#include <spectral_exr.h>
 
 #include <algorithm>
 #include <cmath>
 #include <memory>
 #include <mutex>
+#include <utility>
 
-namespace mitsuba {
+namespace mitsuba::spectral_exr {
 namespace {
 
 void check(sxr_status status) {
     if (status != SXR_OK) Throw("spectral_exr: %s", sxr_last_error());
 }
 
-// The value of the choice that a string parameter names. The first is the default.
-int32_t choose(const Properties &props, const char *name,
-               std::initializer_list<std::pair<const char *, int32_t>> choices) {
-    const auto wanted = props.get<std::string_view>(name, choices.begin()->first);
-    std::string all;
-    for (const auto &[word, value] : choices) {
-        if (wanted == word) return value;
-        all += std::string(" ") + word;
-    }
-    Throw("spectral_exr: \"%s\" is \"%s\", and must be one of:%s", name, wanted, all);
-}
+// The samples that this thread has put in its block. Mitsuba tells a film no sample count, so the film counts.
+thread_local uint64_t samples_in_block = 0;
 
 // Whether an integrator computes this AOV from a spectrum: `albedo`, an integrator nested in `aov`, and
 // `stokes` all have a red channel, and `moment` adds a second moment for each of its channels.
@@ -66,7 +56,7 @@ private:
 template <typename Float, typename Spectrum>
 class SpectralExrFilm final : public Film<Float, Spectrum> {
 public:
-    MI_IMPORT_BASE(Film, m_size, m_crop_size, m_crop_offset, m_filter, m_flags, m_srf)
+    MI_IMPORT_BASE(Film, m_size, m_crop_size, m_crop_offset, m_sample_border, m_filter, m_flags, m_srf)
     MI_IMPORT_TYPES(ImageBlock)
 
     explicit SpectralExrFilm(const Properties &props) : Base(props) {
@@ -81,17 +71,17 @@ public:
         for (int band = 0; band < bands; ++band) m_centers.push_back(m_min + (band + 0.5) * m_width);
 
         m_alpha = props.get<bool>("alpha", false);
-        m_type = choose(props, "component_format", {{"float32", SXR_FLOAT}, {"float16", SXR_HALF}});
-        m_compression = choose(props, "compression",
-                               {{"zip", SXR_COMPRESSION_ZIP}, {"piz", SXR_COMPRESSION_PIZ},
-                                {"zstd", SXR_COMPRESSION_ZSTD}, {"none", SXR_COMPRESSION_NONE}});
+        m_type = choose<sxr_type>(props, "component_format", {{"float32", SXR_FLOAT}, {"float16", SXR_HALF}});
+        m_compression = choose<sxr_compression>(props, "compression",
+                                                {{"zip", SXR_COMPRESSION_ZIP}, {"piz", SXR_COMPRESSION_PIZ},
+                                                 {"zstd", SXR_COMPRESSION_ZSTD}, {"none", SXR_COMPRESSION_NONE}});
 
         m_sampler = new WavelengthSampler<Float, Spectrum>(Float(m_min), Float(max));
         m_srf = m_sampler.get();
         m_flags = FilmFlags::Spectral | FilmFlags::Special;
     }
 
-    size_t base_channels_count() const override { return m_centers.size(); }
+    size_t base_channels_count() const override { return band_slot_count(); }
 
     size_t prepare(const std::vector<std::string> &aovs) override {
         std::lock_guard lock(m_mutex);
@@ -100,13 +90,16 @@ public:
             Throw("spectral_exr: the color AOV \"%s\" needs bands within %g to %g nm; render it with another film",
                   *color, MI_CIE_MIN, MI_CIE_MAX);
         m_sampler->like_hdrfilm = color != aovs.end();
-        m_aovs = aovs;
+        m_polarized = !aovs.empty() && aovs.back() == stokes_ratio_name(StokesRatioCount - 1);
+        m_aovs.assign(aovs.begin(), aovs.end() - ratio_count());
+        m_sample_count = 0;
         make_header();  // A name that cannot be saved should fail now, not after the render.
         m_storage = new ImageBlock(m_crop_size, m_crop_offset, slot_count());
         return slot_count();
     }
 
     ref<ImageBlock> create_block(const ScalarVector2u &size, bool normalize, bool border) override {
+        samples_in_block = 0;
         const bool whole = dr::all(size == 0u);
         return new ImageBlock(whole ? m_crop_size : size, whole ? m_crop_offset : ScalarPoint2u(0), slot_count(),
                               m_filter.get(), border, normalize, /* coalesce */ false, /* warn_negative */ false);
@@ -117,25 +110,33 @@ public:
         std::fill_n(slots, FirstAov, 0.f);
         slots[Weight] = weight;
         slots[Alpha] = alpha;
+        ++samples_in_block;
         Float *bands = slots + first_band();
-        std::fill_n(bands, m_centers.size(), 0.f);
+        const Float *ratios = bands - ratio_count();
+        std::fill_n(bands, band_slot_count(), 0.f);
         // Each value estimates the integral over the range; a band holds the mean per nanometre.
         const double scale = 1 / (m_width * Wavelength::Size);
         for (size_t i = 0; i < Wavelength::Size; ++i) {
             const double position = (wavelengths[i] - m_min) / m_width;
             if (m_sampler->like_hdrfilm && (position < 0 || position >= m_centers.size())) continue;
-            bands[size_t(std::fmin(std::fmax(position, 0), m_centers.size() - 1))] += Float(values[i] * scale);
+            Float *band = bands + size_t(std::fmin(std::fmax(position, 0), m_centers.size() - 1));
+            const Float s0 = Float(values[i] * scale);
+            band[0] += s0;
+            for (size_t component = 1; component < component_count(); ++component)
+                band[component * m_centers.size()] += s0 * ratios[(component - 1) * Wavelength::Size + i];
         }
     }
 
     void put_block(const ImageBlock *block) override {
         std::lock_guard lock(m_mutex);
         storage().put_block(block);
+        m_sample_count += std::exchange(samples_in_block, 0);
     }
 
     void clear() override {
         std::lock_guard lock(m_mutex);
         if (m_storage) m_storage->clear();
+        m_sample_count = 0;
     }
 
     void schedule_storage() override {}
@@ -151,8 +152,13 @@ public:
         Properties props("specfilm");
         props.set("width", storage().width());
         props.set("height", storage().height());
-        for (size_t band = 0; band < m_centers.size(); ++band)
-            props.set(tfm::format("band_%04d", band), Properties::Spectrum({1.0, 1.0}, m_min, m_min + m_width));
+        for (size_t slot = 0; slot < band_slot_count(); ++slot) {
+            // The channels have their names in the layout, whose decimal mark is a comma.
+            std::string nm = tfm::format("%.9g", m_centers[slot % m_centers.size()]);
+            std::replace(nm.begin(), nm.end(), '.', ',');
+            props.set(tfm::format("S%d.%snm", slot / m_centers.size(), nm),
+                      Properties::Spectrum({1.0, 1.0}, m_min, m_min + m_width));
+        }
         ref<Base> stock = PluginManager::instance()->create_object<Base>(props);
         stock->prepare(m_aovs);
         ref<ImageBlock> block = new ImageBlock(rearranged(false), ScalarPoint2i(0), nullptr, /* border */ false);
@@ -167,7 +173,6 @@ public:
 
         std::lock_guard lock(m_mutex);
         const sxr_buffer weights = slots(SXR_DEFAULT, Weight, 1, nullptr);
-        const sxr_buffer bands = slots(SXR_S0, first_band(), m_centers.size(), &weights);
         sxr_buffer alpha = slots(SXR_CHANNELS, Alpha, 1, &weights);
         sxr_buffer aovs = slots(SXR_CHANNELS, FirstAov, m_aovs.size(), &weights);
         const char *alpha_name = "A";
@@ -175,7 +180,13 @@ public:
         std::vector<const char *> names;
         for (const std::string &name : m_aovs) names.push_back(name.c_str());
         aovs.channels = names.data();
-        std::vector<const sxr_buffer *> buffers{&bands};
+        const sxr_component components[] = {SXR_S0, SXR_S1, SXR_S2, SXR_S3};
+        sxr_buffer bands[4];
+        std::vector<const sxr_buffer *> buffers;
+        for (size_t nth = 0; nth < component_count(); ++nth) {
+            bands[nth] = slots(components[nth], first_band() + nth * m_centers.size(), m_centers.size(), &weights);
+            buffers.push_back(&bands[nth]);
+        }
         if (m_alpha) buffers.push_back(&alpha);
         if (!m_aovs.empty()) buffers.push_back(&aovs);
 
@@ -184,8 +195,7 @@ public:
         check(sxr_report_new(&options.report));
         const std::unique_ptr<sxr_report, decltype(&sxr_report_free)> report(options.report, sxr_report_free);
         check(sxr_save(file.string().c_str(), make_header().get(), buffers.data(), buffers.size(), &options));
-        for (size_t entry = 0; entry < sxr_report_count(report.get()); ++entry)
-            Log(Warn, "%s", sxr_report_message(report.get(), entry));
+        log_warnings(report.get());
     }
 
     std::string to_string() const override {
@@ -196,10 +206,20 @@ public:
     MI_DECLARE_CLASS(SpectralExrFilm)
 
 private:
-    // The slots of a pixel. Integrators put their AOVs at 4 whatever the film, so the bands come last.
+    // The slots of a pixel. Integrators put their AOVs at 4 whatever the film, so the bands come last:
+    // those of S0, and under spectral_exr_stokes, whose ratios follow the other AOVs, those of S1, S2 and S3.
     enum : size_t { Weight = 0, Alpha = 1, FirstAov = 4 };
-    size_t first_band() const { return FirstAov + m_aovs.size(); }
-    uint32_t slot_count() const { return uint32_t(first_band() + m_centers.size()); }
+    size_t ratio_count() const { return m_polarized ? StokesRatioCount : 0; }
+    size_t component_count() const { return m_polarized ? 4 : 1; }
+    size_t first_band() const { return FirstAov + m_aovs.size() + ratio_count(); }
+    size_t band_slot_count() const { return component_count() * m_centers.size(); }
+    uint32_t slot_count() const { return uint32_t(first_band() + band_slot_count()); }
+
+    // The mean over the pixels that were sampled, which is less than was asked for if the render was cut short.
+    int32_t samples_per_pixel() const {
+        const ScalarVector2u sampled = m_crop_size + (m_sample_border ? 2 * m_filter->border_size() : 0);
+        return int32_t(std::lround(double(m_sample_count) / sampled.x() / sampled.y()));
+    }
 
     ImageBlock &storage() const {
         if (!m_storage) Throw("spectral_exr: nothing has been rendered yet");
@@ -227,7 +247,9 @@ private:
                                          m_crop_size.y()));
         check(sxr_header_set_compression(header, m_compression));
         check(sxr_header_set_sample_type(header, m_type));
-        check(sxr_header_set_bands(header, nullptr, SXR_EMISSIVE, m_centers.data(), m_centers.size()));
+        check(sxr_header_set_bands(header, nullptr, m_polarized ? SXR_POLARIZED : SXR_EMISSIVE, m_centers.data(),
+                                   m_centers.size()));
+        if (samples_per_pixel() > 0) check(sxr_header_set_int(header, "samplesPerPixel", samples_per_pixel()));
         // Mitsuba gives Y = 1 to a radiance of 1 per nanometre. This exposure gives the preview that scale.
         check(sxr_header_set_float(header, SXR_ATTRIBUTE_EV, float(std::log2(MI_CIE_Y_NORMALIZATION))));
         if (m_alpha) check(sxr_header_set_channel(header, "A", m_type));
@@ -242,7 +264,7 @@ private:
     // The film in Mitsuba's own order: the bands, the AOVs, and the weight unless they are divided by it.
     TensorXf rearranged(bool divide) const {
         const ImageBlock &film = storage();
-        const size_t shape[3] = {film.height(), film.width(), m_centers.size() + m_aovs.size() + !divide};
+        const size_t shape[3] = {film.height(), film.width(), band_slot_count() + m_aovs.size() + !divide};
         auto values = dr::empty<typename TensorXf::Array>(shape[0] * shape[1] * shape[2]);
         Float *out = values.data();
         for (size_t pixel = 0; pixel < shape[0] * shape[1]; ++pixel) {
@@ -250,7 +272,7 @@ private:
             const Float weight = divide ? in[Weight] : 1.f;
             const auto divided = [weight](Float sum) { return weight == 0 ? 0 : sum / weight; };
             out = std::transform(in + first_band(), in + slot_count(), out, divided);
-            out = std::transform(in + FirstAov, in + first_band(), out, divided);
+            out = std::transform(in + FirstAov, in + FirstAov + m_aovs.size(), out, divided);
             if (!divide) *out++ = in[Weight];
         }
         return TensorXf(std::move(values), 3, shape);
@@ -259,7 +281,8 @@ private:
     double m_min, m_width;
     std::vector<double> m_centers;
     ref<WavelengthSampler<Float, Spectrum>> m_sampler;
-    bool m_alpha;
+    bool m_alpha, m_polarized = false;
+    uint64_t m_sample_count = 0;
     sxr_type m_type;
     sxr_compression m_compression;
     std::vector<std::string> m_aovs;
@@ -267,19 +290,8 @@ private:
     mutable std::mutex m_mutex;
 };
 
-template <typename Spectrum>
-void register_film(std::string_view name, PluginRegisterFn add) {
-    using Plugin = SpectralExrFilm<float, Spectrum>;
-    add(name, Plugin::Variant, Plugin::Type,
-        [](void *, const Properties &props) -> ref<Object> { return new Plugin(props); });
-}
-
 }  // namespace
 
-// MI_EXPORT_PLUGIN would compile every variant, most of which have no wavelengths or keep the film on a GPU.
-extern "C" MI_EXPORT void init_plugin(std::string_view name, PluginRegisterFn add) {
-    register_film<Spectrum<float, 4>>(name, add);
-    register_film<MuellerMatrix<Spectrum<float, 4>>>(name, add);
-}
+void register_film(std::string_view name, PluginRegisterFn add) { register_spectral_variants<SpectralExrFilm>(name, add); }
 
-}  // namespace mitsuba
+}  // namespace mitsuba::spectral_exr

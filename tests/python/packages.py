@@ -92,3 +92,11 @@ def prefix(build_tree, tmp_path_factory):
     moved = (folder / "stage/opt/never-made").rename(folder / "moved")
     assert not files_in(folder / "stage")
     return moved
+
+
+@pytest.fixture(scope="session")
+def mitsuba_folder(prefix, tmp_path_factory):
+    """Where examples/mitsuba/run built its plugins, against the installation, and rendered with few samples."""
+    folder = tmp_path_factory.mktemp("mitsuba")
+    run(ROOT / "examples/mitsuba/run", folder, 4, env={"CMAKE_PREFIX_PATH": str(prefix)})
+    return folder

@@ -4,64 +4,12 @@ import mitsuba as mi
 import numpy as np
 import OpenEXR
 import pytest
-from packages import ROOT, run
-
-BOX = {"rfilter": {"type": "box"}}
+from mitsuba_scenes import BOX, cornell, film, plugins, read, render, sky  # noqa: F401
 
 
-@pytest.fixture(scope="module")
-def folder(prefix, tmp_path_factory):
-    """Where `run` built the plugin, against the installation, and rendered."""
-    folder = tmp_path_factory.mktemp("mitsuba")
-    run(ROOT / "examples/mitsuba/run", folder, env={"CMAKE_PREFIX_PATH": str(prefix)})
-    return folder
-
-
-@pytest.fixture(autouse=True)
-def plugin(folder):
-    mi.set_variant("scalar_spectral")
-    mi.file_resolver().append(str(folder))
-
-
-def film(**parameters):
-    return {"type": "spectral_exr", "width": 8, "height": 6, **BOX, **parameters}
-
-
-def cornell(film, **changes):
-    scene = mi.cornell_box() | changes
-    scene["sensor"]["film"] = film
-    return scene
-
-
-def sky(film, radiance):
-    """A scene in which every ray meets the same radiance."""
-    return {
-        "type": "scene",
-        "integrator": {"type": "path"},
-        "sensor": {"type": "perspective", "film": film, "sampler": {"type": "stratified"}},
-        "light": {"type": "constant", "radiance": radiance},
-    }
-
-
-def read(path):
-    """The header, the band centers, the samples [y][x][band] and the plain channels, as OpenEXR reads them."""
-    part = OpenEXR.File(str(path), separate_channels=True).parts[0]
-    plain = {name: channel.pixels for name, channel in part.channels.items()}
-    names = {float(name[3:-2].replace(",", ".")): name for name in plain if name[:3] == "S0." and name[-2:] == "nm"}
-    return part.header, sorted(names), np.dstack([plain.pop(names[nm]) for nm in sorted(names)]), plain
-
-
-def render(description, spp, path=None):
-    scene = mi.load_dict(description)
-    image = np.array(mi.render(scene, spp=spp))
-    if path:
-        scene.sensors()[0].film().write(str(path))
-    return image
-
-
-def test_run_renders_a_conforming_cornell_box(folder, prefix):
-    run(prefix / "bin/spectral-exr", "validate", folder / "cornell.exr")
-    header, centers, samples, plain = read(folder / "cornell.exr")
+def test_run_renders_a_conforming_cornell_box(mitsuba_folder, command):
+    command("validate", mitsuba_folder / "cornell.exr")
+    header, centers, samples, plain = read(mitsuba_folder / "cornell.exr")
     assert centers == list(range(385, 780, 10)) and samples.shape == (256, 256, 40)
     assert header["emissiveUnits"] == "W.m^-2.sr^-1" and plain.keys() == set("RGB")
     left, right = samples[100:150, 10:30].mean((0, 1)), samples[100:150, -30:-10].mean((0, 1))
@@ -174,6 +122,32 @@ def test_the_tensor_the_bitmap_and_the_file_agree_under_a_wide_filter(tmp_path):
     samples = read(tmp_path / "half.exr")[2]
     assert samples.dtype == np.float16
     np.testing.assert_allclose(samples, tensor, rtol=2**-10, atol=2**-24)
+
+
+def test_import_places_the_channels_of_the_bitmap(tmp_path, command):
+    scene = mi.load_dict(cornell(film(wavelength_min=850, wavelength_max=1050, bands=16)))
+    scene.sensors()[0].film().prepare([])
+    scene.sensors()[0].film().bitmap().write(str(tmp_path / "infrared.exr"))
+    scene = mi.load_dict(cornell(film(bands=16)))
+    tensor = np.array(mi.render(scene, spp=4))
+    scene.sensors()[0].film().bitmap().write(str(tmp_path / "visible.exr"))
+    for name in ("infrared", "visible"):
+        command("import", tmp_path / f"{name}.exr", tmp_path / f"{name}-imported.exr", "--kind", "emissive")
+    assert read(tmp_path / "infrared-imported.exr")[1] == list(np.arange(856.25, 1050, 12.5))
+    _, centers, samples, _ = read(tmp_path / "visible-imported.exr")
+    assert centers == list(np.arange(392.5, 780, 25))
+    np.testing.assert_allclose(samples, tensor, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "parameters", [{}, {"rfilter": {"type": "gaussian"}, "sample_border": True, "crop_width": 3, "crop_height": 2}]
+)
+def test_the_file_records_the_samples_of_the_last_render(tmp_path, parameters):
+    scene = mi.load_dict(cornell(film(**parameters)))
+    for spp in (7, 3):
+        mi.render(scene, spp=spp)
+        scene.sensors()[0].film().write(str(tmp_path / "counted.exr"))
+        assert read(tmp_path / "counted.exr")[0]["samplesPerPixel"] == spp
 
 
 @pytest.mark.parametrize(
