@@ -10,6 +10,9 @@ void run(const Job &job) {
     options.threads = uint32_t(job.threads);
     sxr_image *image = nullptr;
     const float *samples = nullptr;
+    // In a virtual machine, memory that has lain unused is slow to touch. A first load takes that cost.
+    sxr_image_load(job.path.c_str(), &options, &image);
+    sxr_image_free(image);
     measure([&] {
         if (sxr_image_load(job.path.c_str(), &options, &image) != SXR_OK ||
             sxr_image_samples(image, 0, nullptr, SXR_DEFAULT, &samples) != SXR_OK)

@@ -26,6 +26,8 @@ def main() -> None:
         options = {"compression": job["codec"], "sample_type": job["type"], "threads": threads}
         measure(lambda: spectral_exr.save(job["path"], film, wavelengths, **options))
         return
+    # A first load takes the cost of memory that has lain unused, as in image.cpp.
+    spectral_exr.load(job["path"], threads=threads)
     found = measure(lambda: spectral_exr.load(job["path"], threads=threads).samples())
     # Below its least normal number, a type has an absolute error and no relative one.
     scale = np.maximum(abs(rows), np.finfo(np.float16 if job["type"] == "half" else np.float32).tiny)
