@@ -17,7 +17,9 @@ def package_driver() -> list[str]:
     shutil.copy(library, package)
     files = ROOT / "include/spectral_exr.h", library, package / "_declarations.py"
     subprocess.run([sys.executable, ROOT / "python/declare.py", *files], check=True, stdout=subprocess.DEVNULL)
-    return ["env", f"PYTHONPATH={package.parent}", sys.executable, str(HERE / "drivers/package.py")]
+    # OpenBLAS's threads spin for a while after NumPy is imported, and would take a core from the call.
+    settings = [f"PYTHONPATH={package.parent}", "OPENBLAS_NUM_THREADS=1"]
+    return ["env", *settings, sys.executable, str(HERE / "drivers/package.py")]
 
 
 def python(bench: Bench) -> None:
