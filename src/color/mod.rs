@@ -1,6 +1,6 @@
 //! From spectra to color (section 5 of the paper).
 //!
-//! Illuminant, observer, normalization and color space fold into one row of three weights per
+//! Illuminant, observer, normalization and color space combine into one row of three weights per
 //! channel, so the color of a pixel is a weighted sum of its samples.
 
 mod camera;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// Reading fewer bytes than this costs less than one more call to skip them.
 const LEAST_GAP: usize = 16 << 10;
 
-/// What a chunk says of itself.
+/// The fields in front of a chunk's pixels, which say where it belongs and how long it is.
 struct Prefix {
     part: usize,
     index: usize,
@@ -18,12 +18,12 @@ struct Prefix {
     length: u64,
 }
 
-/// What the offset tables turned out to be.
+/// The state in which the offset tables were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tables {
-    /// As the writer meant them.
+    /// Every offset is plausible, so they are used as they are.
     Sound,
-    /// Unfilled or damaged, but a walk through the file found every chunk.
+    /// They were unfilled or damaged, but a scan of the file found every chunk.
     Recovered,
     /// This many chunks are not in the file.
     Missing(usize),
@@ -74,7 +74,7 @@ impl Input {
         self.rebuild_tables(start)
     }
 
-    /// Keeps the offsets that lead to their own whole chunk, and walks the file for the rest.
+    /// Keeps each offset that points to the right, complete chunk, and scans the file for the other chunks.
     fn rebuild_tables(&mut self, start: u64) -> Result<Tables> {
         let mut tables = std::mem::take(&mut self.offsets);
         for (part, table) in tables.iter_mut().enumerate() {
@@ -102,7 +102,7 @@ impl Input {
         })
     }
 
-    /// The chunk at `offset`, if one begins there and is whole.
+    /// The prefix of the chunk at `offset`, if a chunk begins there and ends within the file.
     fn prefix(&self, offset: u64) -> Result<Option<Prefix>> {
         // The longest prefix: a part, a tile's four coordinates and a deep chunk's three sizes.
         let mut bytes = [0; 44];
@@ -141,7 +141,7 @@ impl Input {
         self.offsets.get(part).is_some_and(|table| table[index] != 0)
     }
 
-    /// Where a chunk is, once it is sure to be the chunk asked for.
+    /// Where a chunk is, after checking that its prefix names the chunk that was asked for.
     fn locate(&self, part: usize, index: usize) -> Result<Prefix> {
         if !self.has_chunk(part, index) {
             bail!(Truncated, "the file is truncated, and lacks this chunk");

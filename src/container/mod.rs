@@ -25,7 +25,7 @@ pub(crate) use wanted::Wanted;
 
 pub(crate) const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 
-/// The word after the magic number.
+/// The bits of the version field, which follows the magic number.
 mod flag {
     pub(super) const VERSION: u32 = 2;
     pub(super) const TILED: u32 = 0x200;

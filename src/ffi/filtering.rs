@@ -3,8 +3,9 @@
 use super::arguments::{array_mut, arrays_apart, handle, lend_array, put_optional};
 use super::constants::{Constant, sxr_component};
 use super::fluorescence::{sxr_direction, sxr_wavelength_sample};
+use super::look_up::{batch, component_of, each_point, hero_call, slots_of};
 use super::status::{guard, quick_guard, sxr_status, value};
-use super::texture::{batch, component_of, each_point, hero_call, slots_of, sxr_texture};
+use super::texture::sxr_texture;
 use crate::base::Result;
 use crate::shade::texture::{Footprint, Points};
 use std::ffi::c_void;

@@ -45,6 +45,8 @@ mod uplift;
 
 mod texture;
 
+mod look_up;
+
 mod rgb_texture;
 
 mod fluorescence;

@@ -167,6 +167,11 @@ impl Image {
         self.parts.len()
     }
 
+    /// The header of every part.
+    pub(crate) fn headers(&self) -> Vec<&Header> {
+        self.parts.iter().map(|part| &*part.header).collect()
+    }
+
     /// The header of one part.
     pub fn header(&self, part: usize) -> Result<&Header> {
         check_part(part, self.parts.len())?;

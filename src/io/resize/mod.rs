@@ -135,13 +135,6 @@ impl Resizer {
         self.in_order(finished, self.heights[height].step.axis.len())
     }
 
-    /// The rows of the original that `rows` of the tallest size cover.
-    pub(crate) fn covered_by(&self, rows: Range<usize>) -> Range<usize> {
-        let axis = &self.heights[0].step.axis;
-        let rows = self.in_order(rows, axis.len());
-        self.in_order(axis.covered(rows.start).start..axis.covered(rows.end - 1).end, self.from[1])
-    }
-
     /// Adds row `y` of the original, as `[x][slot]`, and gives `sink` every row that this finishes.
     ///
     /// Under [`Filter::Nearest`] the samples are unsigned integers, each held as the float that has its bits.

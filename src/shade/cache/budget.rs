@@ -29,7 +29,7 @@ pub(super) struct Tile {
 /// The tiles of a cache. Each method adds the tiles that it unlinks to `unlinked`, for the caller to drop once it
 /// holds no lock.
 #[derive(Default)]
-pub(super) struct Tiles {
+pub(super) struct TileSet {
     /// Each with the time at which it was last linked.
     all: BTreeMap<TileId, (Tile, u64)>,
     /// The linked tiles by that time.
@@ -48,7 +48,7 @@ pub(super) struct Tiles {
     pub evictions: u64,
 }
 
-impl Tiles {
+impl TileSet {
     /// A tile that is in memory, which is then linked.
     pub(super) fn find(&mut self, id: TileId) -> Option<Arc<Texels>> {
         let (tile, time) = self.all.get(&id)?;

@@ -13,7 +13,7 @@ use crate::base::Result;
 use crate::base::panics::{self, lock};
 use crate::io::{Origin, ReadOptions, ReadScratch, Reader};
 use crate::pixels::DefaultFloatMode;
-use budget::{Tile, TileId, Tiles};
+use budget::{Tile, TileId, TileSet};
 use files::{OpenFiles, WatchedFile};
 use links::{Links, Readers};
 use std::path::Path;
@@ -39,7 +39,7 @@ pub(crate) struct Statistics {
 /// Each texture keeps its cache alive.
 pub(crate) struct Cache {
     budget: u64,
-    tiles: Mutex<Tiles>,
+    tiles: Mutex<TileSet>,
     /// Signals the end of a load.
     loaded: Condvar,
     readers: Arc<Readers>,
@@ -66,7 +66,7 @@ impl Cache {
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let Tiles { bytes, peak_bytes, loads, failures, evictions, .. } = *lock(&self.tiles);
+        let TileSet { bytes, peak_bytes, loads, failures, evictions, .. } = *lock(&self.tiles);
         let (open_files, openings) = (self.files.count() as u64, self.files.openings());
         Statistics {
             bytes,

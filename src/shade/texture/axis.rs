@@ -98,7 +98,7 @@ impl Index {
 
 /// The wavelengths of one set of bands, ready for look-ups.
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
+pub(super) struct BandAxis {
     /// The edges of the gates, or for a linear axis the centers: two at least.
     points: Vec<f32>,
     index: Index,
@@ -107,7 +107,7 @@ pub(super) struct Axis {
     pub linear: bool,
 }
 
-impl Axis {
+impl BandAxis {
     /// With `extend`, the end bands have values beyond their gates too.
     pub(super) fn new(bands: &Bands, linear: bool, extend: bool) -> Self {
         let linear = linear && bands.len() > 1;
@@ -165,7 +165,7 @@ impl Axis {
 mod tests {
     use super::*;
 
-    fn band_at(axis: &Axis, nm: f32) -> Option<u32> {
+    fn band_at(axis: &BandAxis, nm: f32) -> Option<u32> {
         let taps = axis.locate([nm; 4]);
         (taps.is_inside.0[0].to_bits() != 0).then_some(taps.bands[0])
     }
@@ -182,7 +182,7 @@ mod tests {
             };
             let centers: Vec<f64> = (0..40).map(step).collect();
             let bands = Bands::new(&centers[..random.usize(1..=40)]).unwrap();
-            let axis = Axis::new(&bands, false, false);
+            let axis = BandAxis::new(&bands, false, false);
             for band in 0..bands.len() as u32 {
                 let edge = bands.gate(band as usize)[0] as f32;
                 assert_eq!((band_at(&axis, edge.next_down()), band_at(&axis, edge)), (band.checked_sub(1), Some(band)));
@@ -195,7 +195,7 @@ mod tests {
     #[test]
     fn infinities_have_an_edge_but_nan_has_none() {
         for centers in [[400.0, 500.0], [1e-300, 1e300], [1e-300, 2e-300], [1e299, 1e300]] {
-            let axis = Axis::new(&Bands::exact(centers.to_vec()).unwrap(), false, true);
+            let axis = BandAxis::new(&Bands::exact(centers.to_vec()).unwrap(), false, true);
             assert_eq!([f32::INFINITY, f32::NAN].map(|nm| band_at(&axis, nm).is_some()), [true, false]);
             assert_eq!(band_at(&axis, f32::NEG_INFINITY).map(|band| band < 2), Some(true));
         }

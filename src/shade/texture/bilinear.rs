@@ -1,8 +1,8 @@
 //! The quick ways through a bilinear look-up at full resolution in a resident texture. They give the same bits as
 //! the general way.
 
-use super::axis::{Axis, Taps};
-use super::filter::Filter;
+use super::axis::{BandAxis, Taps};
+use super::filter::FootprintFilter;
 use super::look_up::{Spectra, padded};
 use super::quad::Quad;
 use crate::image::LayerBlock;
@@ -12,8 +12,8 @@ use crate::pixels::blend::{Blend, Blender};
 pub(super) struct Bilinear<'a, T> {
     pub block: &'a LayerBlock<T>,
     pub array: usize,
-    pub filter: &'a Filter,
-    pub axis: &'a Axis,
+    pub filter: &'a FootprintFilter,
+    pub axis: &'a BandAxis,
 }
 
 impl<T: Blend> Bilinear<'_, T> {
@@ -66,8 +66,8 @@ impl<T: Blend> Bilinear<'_, T> {
 /// fetches and blends is so short that many cache misses are under way at once.
 #[inline(always)]
 pub(super) fn in_groups(
-    filter: &Filter,
-    axis: &Axis,
+    filter: &FootprintFilter,
+    axis: &BandAxis,
     points: &[[f32; 2]],
     spectra: Spectra<'_>,
     blend: impl Fn(&Quad, &Taps) -> [f32; 4],

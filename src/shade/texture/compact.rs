@@ -3,12 +3,12 @@
 //! A basis is linear, so a filter adds up coefficients, and only the wanted slots are made from the sums.
 
 use super::Texture;
-use super::axis::{Axis, Taps};
+use super::axis::{BandAxis, Taps};
 use super::bilinear::in_groups;
-use super::filter::Filter;
+use super::filter::FootprintFilter;
 use super::look_up::Spectra;
 use super::quad::Quad;
-use super::store::{Levels, QuadSum, Store};
+use super::store::{QuadSum, Store, TexelLevels};
 use crate::base::{Result, alloc};
 use crate::image::{BlockSlots, LayerBlock};
 use crate::io::Slot;
@@ -228,15 +228,17 @@ impl Decoder {
 pub(super) struct CompactBilinear<'a> {
     block: &'a LayerBlock<f16>,
     decoder: &'a Decoder,
-    filter: &'a Filter,
-    axis: &'a Axis,
+    filter: &'a FootprintFilter,
+    axis: &'a BandAxis,
 }
 
 impl Texture {
     /// The quick way to the component with that index, if it is compact and has one.
     #[inline(always)]
     pub(super) fn quick_compact(&self, array: usize) -> Option<CompactBilinear<'_>> {
-        let (decoder, Levels::Resident(levels)) = (self.store.decoder(array)?, &self.store.levels) else { return None };
+        let (decoder, TexelLevels::Resident(levels)) = (self.store.decoder(array)?, &self.store.levels) else {
+            return None;
+        };
         let (Texels::Half(block), false) = (levels.first()?, self.filter.has_border()) else { return None };
         Some(CompactBilinear { block, decoder, filter: &self.filter, axis: self.axes.get(array)?.as_ref()? })
     }

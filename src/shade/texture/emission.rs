@@ -1,10 +1,10 @@
 //! What a light needs from its texture: the emission of texels that the light chooses and weights itself.
 
 use super::Texture;
-use super::axis::Axis;
+use super::axis::BandAxis;
 use super::look_up::padded;
 use super::quad::Quad;
-use super::store::Levels;
+use super::store::TexelLevels;
 use crate::base::Result;
 use crate::layout::{Bands, Component};
 
@@ -54,7 +54,7 @@ impl Texture {
     }
 
     pub(crate) fn is_cached(&self) -> bool {
-        matches!(self.store.levels, Levels::Cached(_))
+        matches!(self.store.levels, TexelLevels::Cached(_))
     }
 
     /// Whether S0 is interpolated between the centers of its bands.
@@ -81,13 +81,13 @@ impl Texture {
     pub(crate) fn on_emissive_bands(&self, samples: Vec<f32>) -> Result<BandValues> {
         let (own, bands) = (self.axes[Component::S0 as usize].clone(), self.emissive_bands()?);
         // An RGB texture has no axis, since it makes its spectra at any wavelength.
-        Ok(BandValues { axis: own.unwrap_or_else(|| Axis::new(bands, false, false)), samples })
+        Ok(BandValues { axis: own.unwrap_or_else(|| BandAxis::new(bands, false, false)), samples })
     }
 }
 
 /// One spectrum that can be looked up as a texture's are.
 pub(crate) struct BandValues {
-    axis: Axis,
+    axis: BandAxis,
     samples: Vec<f32>,
 }
 

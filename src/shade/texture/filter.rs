@@ -61,7 +61,7 @@ fn power_of_two(exponent: i32) -> f32 {
 
 /// The shape of a texture's levels, and how footprints are filtered in them.
 #[derive(Debug)]
-pub(super) struct Filter {
+pub(super) struct FootprintFilter {
     /// Full resolution first.
     pub levels: Vec<Lattice>,
     wrapping: Wrapping,
@@ -73,7 +73,7 @@ pub(super) struct Filter {
     least_squared_ratio: f32,
 }
 
-impl Filter {
+impl FootprintFilter {
     pub(super) fn new(levels: Vec<Lattice>, wrapping: Wrapping, max_anisotropy: usize) -> Self {
         let ([width, height], last) = (levels[0].size.map(|side| side as f32), levels.len() as i32 - 1);
         let (size, least_squared_ratio) = (Four([width, height, width, height]), (max_anisotropy as f32).powi(-2));
@@ -134,7 +134,7 @@ impl Filter {
         let [x, y] = if half_gap >= 0.0 { [half_gap + root, uv] } else { [uv, root - half_gap] };
         let (norm, length) = ((x * x + y * y).sqrt(), length_squared.sqrt());
         let [x, y] = if norm > 1e-3 { [x / norm, y / norm] } else { [1.0, 0.0] };
-        let line = Line { middle: footprint.uv, extent: [x * length / width, y * length / height] };
+        let line = ProbeLine { middle: footprint.uv, extent: [x * length / width, y * length / height] };
         self.spread(&line, level, area.sqrt() / length, 1.0 - coarser_share, quads);
         if coarser_share > 0.0 {
             self.spread(&line, level + 1, power_of_two(level as i32 + 1) / length, coarser_share, quads);
@@ -146,7 +146,7 @@ impl Filter {
     /// Each stands in the middle of a piece of the line and weighs as much as that piece is long. The two end pieces
     /// grow from nothing, so the result changes smoothly with the footprint.
     #[inline(never)]
-    fn spread(&self, line: &Line, level: usize, step: f32, weight: f32, quads: &mut Quads) {
+    fn spread(&self, line: &ProbeLine, level: usize, step: f32, weight: f32, quads: &mut Quads) {
         let step = step.clamp(1.0 / (2 * MAX_REACH) as f32, 1.0);
         let mut covered = step / 2.0;
         quads.push(self.quad(line.middle, level, weight * step));
@@ -162,7 +162,7 @@ impl Filter {
 }
 
 /// A line in texture coordinates.
-struct Line {
+struct ProbeLine {
     middle: [f32; 2],
     /// From one end to the other.
     extent: [f32; 2],

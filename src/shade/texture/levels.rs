@@ -2,7 +2,7 @@
 
 use super::Texture;
 use super::quad::Quad;
-use super::store::Levels;
+use super::store::TexelLevels;
 use crate::base::{Limits, Result, alloc, bail, error};
 use crate::io::resize::{Filter, Projection, Resizer, RowSums};
 use crate::layout::Component;
@@ -59,7 +59,7 @@ impl Texture {
     /// The samples of `component` in one level, or with `None` those of the plain channels.
     pub(crate) fn level_texels(&self, component: Option<Component>, level: usize) -> Result<LevelTexels<'_>> {
         let ((array, slot_count), size) = (self.array_of(component)?, self.level_size(level)?);
-        let Levels::Resident(levels) = &self.store.levels else {
+        let TexelLevels::Resident(levels) = &self.store.levels else {
             bail!(Unsupported, "a cached texture has no level in memory to lend; load the file instead");
         };
         if self.store.decoder(array).is_some() {
@@ -83,8 +83,8 @@ impl Texture {
             });
         }
         match &self.store.levels {
-            Levels::Resident(levels) => levels[level].load(array, y * row.len(), row),
-            Levels::Cached(levels) => {
+            TexelLevels::Resident(levels) => levels[level].load(array, y * row.len(), row),
+            TexelLevels::Cached(levels) => {
                 let mut x = 0;
                 while x < width {
                     let place = levels.place(level, x as u32, y as u32);

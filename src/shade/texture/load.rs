@@ -4,7 +4,7 @@ use super::compact::{Decoders, take_integers};
 use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
-use super::{Axis, Filter, Levels, MAX_ANISOTROPY, Matrix, Store, Texture, TextureOptions, Wrap};
+use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, Matrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
 use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
 use crate::color::uplift::ColorFaults;
 use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
@@ -18,7 +18,7 @@ use crate::shade::texels::{TexelFormat, Texels, check_fit};
 use std::sync::{Arc, Mutex};
 
 /// What a texture will be, worked out and checked before any texel is read.
-struct Plan<'a> {
+struct TexturePlan<'a> {
     header: Header,
     layer: Layer,
     options: &'a TextureOptions,
@@ -66,7 +66,7 @@ fn stated_wrap(header: &Header, usual: [Wrap; 2]) -> Result<[Wrap; 2]> {
     Ok([parse(u, usual[0])?, parse(v, usual[1])?])
 }
 
-impl<'a> Plan<'a> {
+impl<'a> TexturePlan<'a> {
     /// `headers` are those of all parts of the source, among which is that of `region`.
     fn new(headers: &[&Header], region: &Region, options: &'a TextureOptions, context: &Context) -> Result<Self> {
         let Content { header, layer, mut slots, rgb } = Content::new(headers, region.part, options, context)?;
@@ -138,19 +138,19 @@ impl<'a> Plan<'a> {
     }
 
     /// The texture of `levels`, whose sizes are `sizes`.
-    fn finish(self, levels: Levels, sizes: &[[usize; 2]]) -> Result<Texture> {
+    fn finish(self, levels: TexelLevels, sizes: &[[usize; 2]]) -> Result<Texture> {
         let TextureOptions { nearest, bottom_up, linear, extend, max_anisotropy, .. } = *self.options;
         let lattices = sizes.iter().map(|&size| Lattice::new(size, self.wrap, nearest, bottom_up)).collect();
         let axis = |index: usize| {
             self.layer
                 .bands(Component::ALL[index])
                 .filter(|_| self.format.rgb.is_none())
-                .map(|bands| Axis::new(bands, linear, extend))
+                .map(|bands| BandAxis::new(bands, linear, extend))
         };
         Ok(Texture {
             channel_count: self.options.channels.len(),
             projection: self.projection(),
-            filter: Filter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
+            filter: FootprintFilter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
             store: Store { levels, is_half: self.format.is_half, blender: Blender::detect(), decoders: self.decoders },
             axes: std::array::from_fn(axis),
             matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
@@ -176,7 +176,7 @@ impl<'a> Plan<'a> {
             levels = with_mip_levels(full, &self.format, self.projection(), limits)?;
         }
         let sizes: Vec<_> = levels.iter().map(Texels::size).collect();
-        self.finish(Levels::Resident(levels), &sizes)
+        self.finish(TexelLevels::Resident(levels), &sizes)
     }
 
     /// The texels of the plan's rectangle of `frame`.
@@ -219,7 +219,8 @@ impl Texture {
     /// Reads one layer over `region` into memory. If that is all of the full resolution, the file's levels come too.
     pub(crate) fn read(reader: &Reader, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
         let header = reader.header(region.part)?;
-        let plan = Plan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
+        let plan =
+            TexturePlan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
         if options.compact != 0.0 && plan.format.rgb.is_none() {
             return Self::read_as_compact(reader, region, options, context);
         }
@@ -256,7 +257,8 @@ impl Texture {
         context: &Context,
     ) -> Result<Self> {
         let header = reader.header(region.part)?;
-        let plan = Plan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
+        let plan =
+            TexturePlan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
         if !plan.is_whole || options.make_levels {
             bail!(
                 Argument,
@@ -285,13 +287,13 @@ impl Texture {
             plan.format.clone(),
             context.clamp,
         )?;
-        plan.finish(Levels::Cached(Box::new(cached)), &sizes)
+        plan.finish(TexelLevels::Cached(Box::new(cached)), &sizes)
     }
 
     /// Copies one layer over `region` of an image. Its smaller levels may be stale, so they are made anew.
     pub(crate) fn copy(image: &Image, region: &Region, options: &TextureOptions, context: &Context) -> Result<Self> {
         let frame = image.frame_of(region)?.0;
-        let plan = Plan::new(&image.headers(), region, options, context)?;
+        let plan = TexturePlan::new(&image.headers(), region, options, context)?;
         // The image is in memory already, and its copy is bounded by memory alone.
         let context = Context { limits: Limits { max_decoded_bytes: u64::MAX, ..context.limits }, ..context.clone() };
         if options.compact != 0.0 && plan.format.rgb.is_none() {

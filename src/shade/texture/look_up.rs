@@ -1,7 +1,7 @@
 //! Look-ups of spectra, Stokes vectors and whole texels.
 
 use super::Texture;
-use super::axis::Axis;
+use super::axis::BandAxis;
 use super::bilinear::Bilinear;
 use super::filter::{Footprint, Quads};
 use super::quad::Quad;
@@ -62,7 +62,7 @@ impl Texture {
 
     /// The bands of a component that has one value for each wavelength.
     #[inline(always)]
-    fn axis(&self, component: Component) -> Result<&Axis> {
+    fn axis(&self, component: Component) -> Result<&BandAxis> {
         match self.axes.get(component as usize) {
             Some(Some(axis)) => Ok(axis),
             _ => Err(self.lacks(component)),
@@ -181,7 +181,7 @@ impl Texture {
 
     /// The filtered values of one array at four wavelengths.
     #[inline(always)]
-    fn spectrum(&self, quads: &[Quad], array: usize, axis: &Axis, wavelengths: [f32; 4]) -> Result<[f32; 4]> {
+    fn spectrum(&self, quads: &[Quad], array: usize, axis: &BandAxis, wavelengths: [f32; 4]) -> Result<[f32; 4]> {
         let taps = axis.locate(wavelengths);
         if !axis.linear {
             return Ok(taps.spectrum(self.store.gather_four(quads, array, taps.bands)?, None));

@@ -28,11 +28,11 @@ use crate::color::uplift::UpliftOptions;
 use crate::io::resize::Projection;
 use crate::layout::{Component, Header, Layer};
 use crate::meta::SampleType;
-use axis::Axis;
-use filter::Filter;
+use axis::BandAxis;
+use filter::FootprintFilter;
 use matrix::Matrix;
 use std::sync::Arc;
-use store::{Levels, Store};
+use store::{Store, TexelLevels};
 
 pub(crate) use emission::{BandValues, Texel, WeightedTexels};
 pub(crate) use filter::{Footprint, MAX_ANISOTROPY};
@@ -79,10 +79,10 @@ pub(crate) struct Texture {
     channel_count: usize,
     /// How the texels are weighted in a mean.
     projection: Projection,
-    filter: Filter,
+    filter: FootprintFilter,
     store: Store,
     /// The bands of S0 to S3 and of T, for those that the layer has. An RGB texture stores no bands.
-    axes: [Option<Axis>; 5],
+    axes: [Option<BandAxis>; 5],
     matrix: Option<Matrix>,
     rgb: Option<Arc<RgbEncoding>>,
 }
@@ -109,7 +109,9 @@ impl Texture {
     #[inline(always)]
     fn quick_texels(&self) -> Option<&Texels> {
         match &self.store.levels {
-            Levels::Resident(levels) if !self.filter.has_border() && self.store.decoders.is_none() => levels.first(),
+            TexelLevels::Resident(levels) if !self.filter.has_border() && self.store.decoders.is_none() => {
+                levels.first()
+            }
             _ => None,
         }
     }

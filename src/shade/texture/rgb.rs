@@ -6,18 +6,11 @@ use super::quad::Quad;
 use super::{Points, Texture, TextureOptions};
 use crate::base::{Context, Result};
 use crate::color::uplift::RgbChannels;
-use crate::image::{BlockSlots, Image};
+use crate::image::BlockSlots;
 use crate::io::Slot;
 use crate::layout::{Component, Header, Layer};
 use crate::shade::rgb::{RgbEncoding, RgbSpectrum};
 use std::sync::Arc;
-
-impl Image {
-    /// The header of every part.
-    pub(crate) fn headers(&self) -> Vec<&Header> {
-        (0..self.part_count()).flat_map(|part| self.header(part)).collect()
-    }
-}
 
 impl TextureOptions {
     /// The part of a file that has the layer. Spectra go before RGB.

@@ -10,7 +10,7 @@ use crate::shade::texels::{Stored, Texels};
 use half::f16;
 
 /// Where the levels of a texture are.
-pub(super) enum Levels {
+pub(super) enum TexelLevels {
     /// In memory, full resolution first.
     Resident(Vec<Texels>),
     Cached(Box<CachedLevels>),
@@ -133,7 +133,7 @@ fn add_fetched<T: Stored>(levels: &CachedLevels, quad: &Quad, array: usize, sum:
 
 /// The texels of a texture.
 pub(super) struct Store {
-    pub levels: Levels,
+    pub levels: TexelLevels,
     pub is_half: bool,
     pub blender: Blender,
     /// Set if the texels hold the integers of compact spectra.
@@ -160,9 +160,9 @@ impl Store {
         self.blender.run(
             #[inline(always)]
             |blender| match (&self.levels, self.is_half) {
-                (Levels::Resident(levels), true) => add_quads::<f16>(blender, &levels[..], quads, array, sum),
-                (Levels::Resident(levels), false) => add_quads::<f32>(blender, &levels[..], quads, array, sum),
-                (Levels::Cached(levels), is_half) => {
+                (TexelLevels::Resident(levels), true) => add_quads::<f16>(blender, &levels[..], quads, array, sum),
+                (TexelLevels::Resident(levels), false) => add_quads::<f32>(blender, &levels[..], quads, array, sum),
+                (TexelLevels::Cached(levels), is_half) => {
                     let tiles = LinkedTiles { levels, visit: levels.visit() };
                     if is_half {
                         add_quads::<f16>(blender, &tiles, quads, array, sum)
@@ -177,7 +177,7 @@ impl Store {
     /// Goes on with `quads`, of which the first needs a tile that is not linked.
     #[cold]
     fn add_after_miss(&self, mut quads: &[Quad], array: usize, sum: &mut impl QuadSum) -> Result<()> {
-        while let (Levels::Cached(levels), [missed, rest @ ..]) = (&self.levels, quads) {
+        while let (TexelLevels::Cached(levels), [missed, rest @ ..]) = (&self.levels, quads) {
             if self.is_half {
                 add_fetched::<f16>(levels, missed, array, sum)
             } else {
