@@ -46,9 +46,9 @@ static void memory_and_callbacks_are_files(const sxr_header *header, const sxr_b
     free(file);
 }
 
-static void one_pixel_costs_one_chunk(sxr_header *header, const sxr_buffer *buffer, size_t tile, size_t chunk_pixels) {
-    /* A chunk is its samples and a prefix, which is fetched in one read of at most 44 bytes. */
-    const size_t chunk = chunk_pixels * (BANDS + 3) * sizeof(float), bands[] = {7, 2};
+static void one_pixel_costs_one_line(sxr_header *header, const sxr_buffer *buffer, size_t tile, size_t line_pixels) {
+    /* One read of at most 44 bytes fetches the prefix of the chunk, and another the line that holds the pixel. */
+    const size_t line = line_pixels * (BANDS + 3) * sizeof(float), bands[] = {7, 2};
     sxr_write_options plain = {.struct_size = sizeof plain, .compression = SXR_COMPRESSION_NONE};
     sxr_read_options header_only = {.struct_size = sizeof header_only, .flags = SXR_READ_HEADER_ONLY};
     sxr_stream *stream = tape_stream(&medium, medium.size = 0);
@@ -68,7 +68,7 @@ static void one_pixel_costs_one_chunk(sxr_header *header, const sxr_buffer *buff
     OK(sxr_reader_open_stream(stream, NULL, &reader));
     medium.transferred = medium.calls = 0;
     OK(read_one(reader, &pixel, &chosen));
-    CHECK(medium.calls == 2 && medium.transferred >= chunk && medium.transferred <= chunk + 44);
+    CHECK(medium.calls == 2 && medium.transferred >= line && medium.transferred <= line + 44);
     CHECK(found[0] == sample(0, 9, 20, 7) && found[1] == sample(0, 9, 20, 2));
     sxr_reader_free(reader);
     sxr_stream_free(stream);
@@ -133,8 +133,8 @@ int main(void) {
     sxr_header *header = new_header(SXR_EMISSIVE);
     sxr_buffer buffer = film_buffer(SXR_S0, film, BANDS);
     memory_and_callbacks_are_files(header, &buffer);
-    one_pixel_costs_one_chunk(header, &buffer, 0, WIDTH);
-    one_pixel_costs_one_chunk(header, &buffer, 8, 64);
+    one_pixel_costs_one_line(header, &buffer, 0, WIDTH);
+    one_pixel_costs_one_line(header, &buffer, 8, 8);
     one_reader_serves_many_threads();
     a_file_cut_short_gives_its_whole_rows();
     sxr_header_free(header);
