@@ -106,6 +106,17 @@ impl Blender {
     }
 }
 
+/// Asks the processor to bring a sample into its cache, without waiting for it.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<T>(sample: &T) {
+    // SAFETY: every x86-64 has the instruction, and it reads nothing that the program can see.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(sample).cast());
+    }
+}
+
 /// The texels at two columns and two rows, in row order, of `samples` that are `[y][x][slot]`.
 #[inline(always)]
 pub(crate) fn crossing<T>(samples: &[T], width: u32, slots: usize, x: [u32; 2], y: [u32; 2]) -> [&[T]; 4] {

@@ -49,6 +49,7 @@ impl<T: Blend> Bilinear<'_, T> {
             self.axis,
             points,
             spectra,
+            |_| (),
             #[inline(always)]
             |quad, taps| self.blend(blender, quad, taps),
         );
@@ -63,13 +64,15 @@ impl<T: Blend> Bilinear<'_, T> {
 }
 
 /// Fills `spectra` for `points`. It finds the texels and the bands of a group of points first. The loop that then
-/// fetches and blends is so short that many cache misses are under way at once.
+/// fetches and blends is so short that many cache misses are under way at once. A longer `blend`
+/// gets the same from a `prefetch` that asks for the texels as soon as they are known.
 #[inline(always)]
 pub(super) fn in_groups(
     filter: &FootprintFilter,
     axis: &BandAxis,
     points: &[[f32; 2]],
     spectra: Spectra<'_>,
+    prefetch: impl Fn(&Quad),
     blend: impl Fn(&Quad, &Taps) -> [f32; 4],
 ) {
     const GROUP: usize = 32;
@@ -77,7 +80,10 @@ pub(super) fn in_groups(
     let mut found = [(Quad::default(), Taps::default()); GROUP];
     for (start, points) in (0..).step_by(GROUP).zip(points.chunks(GROUP)) {
         let found = &mut found[..points.len()];
-        found.iter_mut().zip(points).for_each(|(found, &point)| found.0 = filter.bilinear(point));
+        for (found, &point) in found.iter_mut().zip(points) {
+            found.0 = filter.bilinear(point);
+            prefetch(&found.0);
+        }
         let (wavelengths, values) = (&wavelengths[start * count..], &mut values[start * count * stride..]);
         if (count, stride) == (4, 1) {
             for (found, &four) in found.iter_mut().zip(wavelengths.as_chunks().0) {

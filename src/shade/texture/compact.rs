@@ -16,7 +16,7 @@ use crate::layout::compact::{Codebook, Form, ZERO};
 use crate::layout::{Header, Layer};
 use crate::pixels::Four;
 use crate::pixels::basis::STEP_GRAIN;
-use crate::pixels::blend::{Blend, Blender};
+use crate::pixels::blend::{Blend, Blender, prefetch};
 use crate::shade::texels::Texels;
 use half::f16;
 use std::sync::Arc;
@@ -264,6 +264,14 @@ impl CompactBilinear<'_> {
                     self.axis,
                     points,
                     spectra,
+                    #[inline(always)]
+                    |quad| {
+                        // The two texels of a row mostly adjoin, so the ends of the pair cover it.
+                        let [a, b, c, d] = self.block.crossing(self.decoder.array, quad.x, quad.y);
+                        for sample in [&a[0], &b[b.len() - 1], &c[0], &d[d.len() - 1]] {
+                            prefetch(sample);
+                        }
+                    },
                     #[inline(always)]
                     |quad, taps| self.blend(blender, quad, taps),
                 )
