@@ -32,6 +32,8 @@ impl Vector {
     /// The same direction with length 1. `None` if the vector is zero or not finite.
     pub(super) fn unit(self) -> Option<Self> {
         let length = self.dot(self).sqrt();
-        length.is_normal().then(|| Self::new(self.x / length, self.y / length, self.z / length))
+        // The compiler may divide before it tests the length, and a host may trap a division by zero.
+        let divisor = length.max(f64::MIN_POSITIVE);
+        length.is_normal().then(|| Self::new(self.x / divisor, self.y / divisor, self.z / divisor))
     }
 }

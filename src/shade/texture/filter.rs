@@ -67,6 +67,9 @@ pub(super) struct FootprintFilter {
     wrapping: Wrapping,
     /// The width and the height at full resolution, twice.
     size: Four,
+    /// One over the width and the height. A division of two lanes would also divide zero by zero in the unused ones,
+    /// which a host may trap.
+    texel_size: [f32; 2],
     /// The area of a texel of the last level, in texels of full resolution.
     largest_area: f32,
     /// The least ratio of a probe's squared width to the footprint's squared length. It is 1 for trilinear filtering.
@@ -77,7 +80,8 @@ impl FootprintFilter {
     pub(super) fn new(levels: Vec<Lattice>, wrapping: Wrapping, max_anisotropy: usize) -> Self {
         let ([width, height], last) = (levels[0].size.map(|side| side as f32), levels.len() as i32 - 1);
         let (size, least_squared_ratio) = (Four([width, height, width, height]), (max_anisotropy as f32).powi(-2));
-        Self { levels, wrapping, size, largest_area: power_of_two(2 * last), least_squared_ratio }
+        let texel_size = [1.0 / width, 1.0 / height];
+        Self { levels, wrapping, size, texel_size, largest_area: power_of_two(2 * last), least_squared_ratio }
     }
 
     #[inline(always)]
@@ -105,7 +109,7 @@ impl FootprintFilter {
     #[inline(always)]
     pub(super) fn place(&self, footprint: &Footprint, quads: &mut Quads) {
         quads.clear();
-        let (Four([width, height, ..]), Footprint { dx, dy, .. }) = (self.size, footprint);
+        let Footprint { dx, dy, .. } = footprint;
         let Four([ax, ay, bx, by]) = bounded(Four([dx[0], dx[1], dy[0], dy[1]])) * self.size;
         // The eigenvalues of this symmetric matrix are the squared axes of the ellipse, in texels.
         let (uu, uv, vv) = (ax * ax + bx * bx, ax * ay + bx * by, ay * ay + by * by);
@@ -133,8 +137,9 @@ impl FootprintFilter {
         }
         let [x, y] = if half_gap >= 0.0 { [half_gap + root, uv] } else { [uv, root - half_gap] };
         let (norm, length) = ((x * x + y * y).sqrt(), length_squared.sqrt());
-        let [x, y] = if norm > 1e-3 { [x / norm, y / norm] } else { [1.0, 0.0] };
-        let line = ProbeLine { middle: footprint.uv, extent: [x * length / width, y * length / height] };
+        let scale = length / larger(norm, 1e-3);
+        let [x, y] = if norm > 1e-3 { [x * scale, y * scale] } else { [length, 0.0] };
+        let line = ProbeLine { middle: footprint.uv, extent: [x * self.texel_size[0], y * self.texel_size[1]] };
         self.spread(&line, level, area.sqrt() / length, 1.0 - coarser_share, quads);
         if coarser_share > 0.0 {
             self.spread(&line, level + 1, power_of_two(level as i32 + 1) / length, coarser_share, quads);
