@@ -167,9 +167,10 @@ def test_a_pair_between_two_bands_is_an_error(command, path, pair):
 )
 def test_a_file_without_spectra_is_an_error_that_lists_its_channels_and_says_what_to_do(command, sxr, path, names):
     exr.write_parts(path, exr.plain_part(exr.noise(names), ""))
+    advice = ["uplift"] if names == ["R", "G", "B"] else ["import", "--wavelengths"]
     for words in [("spectrum", path, X, Y), ("validate", path)]:
         message = command(*words, status=1).stderr
-        assert all(word in message for word in [*names, "not a spectral image", "import", "--wavelengths"])
+        assert all(word in message for word in [*names, "not a spectral image", *advice])
     with pytest.raises(Refusal) as refusal:
         sxr.result("image_load", path, None)
     assert refusal.value.status == sxr.ERROR_NOT_SPECTRAL
