@@ -13,6 +13,7 @@ pub(crate) struct LayerReader<'a> {
     pub reader: &'a Reader,
     pub part: usize,
     pub header: &'a Header,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub layer: &'a Layer,
     pub level: [usize; 2],
 }
