@@ -48,7 +48,8 @@ impl EvenCurve {
 /// The spectrum of white.
 enum White {
     Flat(f32),
-    Daylight(EvenCurve),
+    /// Boxed, or the compiler reads the curve ahead of the test for it, and Valgrind reports that in the host.
+    Daylight(Box<EvenCurve>),
 }
 
 /// The spectrum of one color, as a factor on that of white.
@@ -82,7 +83,7 @@ impl RgbEncoding {
         let conversions =
             [Conversion::new(space, &gamut.space())?, Conversion::new(&gamut.space(), &Chromaticities::SRGB)?];
         let white = match options.usage {
-            Usage::Light => White::Daylight(EvenCurve::d65(options.checked_scale()?)?),
+            Usage::Light => White::Daylight(Box::new(EvenCurve::d65(options.checked_scale()?)?)),
             _ => White::Flat(options.checked_scale()? as f32),
         };
         Ok(Self {
