@@ -45,6 +45,8 @@ SPECIAL = {
 }
 BEFORE = {"sxr_writer_finish": "OK(sxr_writer_write(given.writer, NULL, buffer_list, 1));"}
 SOUND_STRUCTS = {"sxr_buffer": "&memory", "sxr_callbacks": "&callbacks"}
+# Zero is their right answer for the sound arguments, and so no sign of failure.
+ANSWER_ZERO = {"sxr_header_compact_bound"}
 TOO_LARGE = ["SIZE_MAX", "SIZE_MAX / 2 + 1"]
 
 
@@ -135,7 +137,7 @@ def program():
     lines += ["    sxr_texture *lasting;", "    OK(sxr_texture_from_rgb(FLOATS, SXR_FLOAT, 1, 1, 3, NULL, &lasting));"]
     for function in FUNCTIONS:
         sound = [sound_value(function, position, *found) for position, found in enumerate(function.parameters)]
-        lines.append(statement(function, sound, "", "SUCCEEDS"))
+        lines.append(statement(function, sound, "", "SURVIVES" if function.name in ANSWER_ZERO else "SUCCEEDS"))
         for position, parameter in enumerate(function.parameters):
             for change, value, outcome in wrong_values(function, *parameter):
                 lines.append(statement(function, [*sound[:position], value, *sound[position + 1 :]], change, outcome))
