@@ -3,7 +3,7 @@
 use crate::base::{Limits, Result, alloc};
 use crate::io::{Buffer, Slot};
 use crate::layout::{Component, Layer};
-use crate::pixels::{Sample, Samples, advise_huge_pages, blend};
+use crate::pixels::{Sample, Samples, advise_huge_pages, blend, release_pages};
 
 /// A block has an array for each component, in the order of [`Component::ALL`]. This one comes after those, and holds
 /// any plain channels that are wanted with the layer, such as alpha.
@@ -58,6 +58,11 @@ impl<T: Sample + Default> LayerBlock<T> {
             (self.size, self.slot_counts) = (size, slot_counts);
         }
         Ok(())
+    }
+
+    /// Frees the block, and gives its pages to the system even where the allocator would keep them.
+    pub(crate) fn release(mut self) {
+        self.arrays.iter_mut().for_each(|array| release_pages(array));
     }
 
     /// All samples of `component`; none if the block lacks it.

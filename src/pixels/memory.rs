@@ -169,3 +169,32 @@ pub(crate) fn advise_huge_pages<T>(memory: &mut [T]) {
     #[cfg(not(target_os = "linux"))]
     let _ = memory;
 }
+
+/// Gives the whole pages of `samples` back to the system. They then hold anything.
+pub(crate) fn release_pages<T: Sample>(samples: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    {
+        // SAFETY: this only asks for a number.
+        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(samples);
+        let skipped = bytes.as_ptr().align_offset(page).min(bytes.len());
+        let pages = &mut bytes[skipped..];
+        if pages.len() >= page {
+            // SAFETY: the pages lie inside `samples`, for which any bytes are valid.
+            unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len() / page * page, libc::MADV_DONTNEED) };
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = samples;
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn released_pages_are_inside_the_samples() {
+        let (mut samples, inside) = (vec![1u32; 200_000], 1001..150_001);
+        super::release_pages(&mut samples[inside.clone()]);
+        assert!(samples[..inside.start].iter().chain(&samples[inside.end..]).all(|&sample| sample == 1));
+        assert!(samples[inside].iter().filter(|&&sample| sample == 0).count() > 100_000);
+    }
+}

@@ -21,6 +21,6 @@ use dispatch::has_avx2;
 pub(crate) use dispatch::tuned;
 pub(crate) use float_mode::DefaultFloatMode;
 pub(crate) use four::Four;
-pub(crate) use memory::{MemoryType, advise_huge_pages, chunk_buffer};
+pub(crate) use memory::{MemoryType, advise_huge_pages, chunk_buffer, release_pages};
 pub use memory::{Sample, Samples};
 pub(crate) use view::{Canvas, GROUP, HalfRow, Patch, Row, SPAN, Span, View, WideRow};

@@ -40,6 +40,14 @@ impl Stored for f32 {
 }
 
 impl Texels {
+    /// See [`LayerBlock::release`].
+    pub(super) fn release(self) {
+        match self {
+            Self::Half(block) => block.release(),
+            Self::Float(block) => block.release(),
+        }
+    }
+
     /// The width and the height.
     pub(super) fn size(&self) -> [usize; 2] {
         match self {

@@ -40,6 +40,8 @@ pub(super) struct TileSet {
     clock: u64,
     /// The tiles that threads are decoding.
     pub loading: Vec<TileId>,
+    /// The tiles that were evicted, for the next load to free once it holds no lock.
+    pub evicted: Vec<Arc<Texels>>,
     /// The bytes of all tiles, those that are loading included.
     pub bytes: u64,
     pub peak_bytes: u64,
@@ -90,6 +92,7 @@ impl TileSet {
         }
         while self.bytes + bytes > budget {
             let Some((_, &oldest)) = self.waiting.first_key_value() else { return false };
+            self.evicted.push(Arc::clone(&self.all[&oldest].0.texels));
             self.remove(oldest, unlinked);
             self.evictions += 1;
         }

@@ -111,7 +111,10 @@ impl Cache {
             }
             tiles = self.loaded.wait(tiles).unwrap_or_else(PoisonError::into_inner);
         }
+        let evicted = std::mem::take(&mut tiles.evicted);
         drop((tiles, unlinked));
+        // glibc keeps freed memory for the thread that allocated it, so each thread could come to hold a whole budget.
+        evicted.into_iter().filter_map(Arc::into_inner).for_each(Texels::release);
         let outcome = {
             // Look-ups run in the host's mode, which may flush small numbers to zero or trap.
             let _mode = DefaultFloatMode::enter();
