@@ -5,8 +5,11 @@ import subprocess
 import sys
 
 from datasets import RENDER
-from harness import CACHE, HERE, ROOT, TARGET, Bench, Job
+from harness import CACHE, HERE, ROOT, TARGET, Bench, Job, compile_driver
 from tables import goal, heading, row
+
+#: Otherwise glibc chooses by a process's past whether a large block is fresh, or is reused and must be cleared.
+SAME_ALLOCATOR = ["env", "MALLOC_MMAP_THRESHOLD_=131072"]
 
 
 def package_driver() -> list[str]:
@@ -23,10 +26,15 @@ def package_driver() -> list[str]:
 
 
 def python(bench: Bench) -> None:
-    bench.commands["package"] = package_driver()
+    for name, command in [
+        ("package", package_driver()),
+        ("save", compile_driver("ours")),
+        ("load", compile_driver("image")),
+    ]:
+        bench.commands[name] = [*SAME_ALLOCATOR, *command]
     heading("Render", "Python, ms", "C, ms", "Ratio", "In CPU time", "Goal")
     for name, codec, kind in [("ZIP half", "zip", "half"), ("uncompressed float", "none", "float")]:
-        for verb, action, driver in [("Save", "write", "ours"), ("Load", "load", "image")]:
+        for verb, action, driver in [("Save", "write", "save"), ("Load", "load", "load")]:
             jobs = [Job(one, action, RENDER, codec, kind) for one in (driver, "package")]
             # The goal is within a tenth, so noise matters more here.
             c, package = bench.race(jobs, rounds=2 * bench.rounds)
