@@ -11,6 +11,7 @@ mod htj2k;
 mod importers;
 #[cfg(all(test, target_os = "linux"))]
 mod mutation;
+mod textures;
 
 use crate::base::{ErrorKind, Limits, Result};
 
@@ -30,6 +31,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "piz", run: decoders::piz, seeds: decoders::piz_seeds },
     Target { name: "inflate", run: decoders::inflate, seeds: decoders::inflate_seeds },
     Target { name: "compact", run: files::read, seeds: compact::file_seeds },
+    Target { name: "cache", run: textures::compare, seeds: textures::seeds },
     Target { name: "bound", run: compact::keep_bound, seeds: compact::sample_seeds },
     Target { name: "encoders", run: encoders::round_trip, seeds: encoders::seeds },
     Target { name: "htj2k", run: htj2k::run, seeds: htj2k::seeds },
