@@ -3,6 +3,7 @@
 
 use super::{limits, tolerated};
 use crate::base::{Context, Result};
+use crate::color::ColorSpace;
 use crate::color::uplift::UpliftOptions;
 use crate::io::{Origin, ReadOptions, Reader, Region};
 use crate::layout::{Component, Header};
@@ -10,7 +11,7 @@ use crate::meta::{Levels, SampleType, Tiles};
 use crate::shade::cache::Cache;
 use crate::shade::light::{Environment, Mapping};
 use crate::shade::texture::{Direction, Footprint, Points, Texture, TextureOptions, Wrap};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// A few of the seeds' tiles, so that look-ups evict.
 const BUDGET: u64 = 20 << 10;
@@ -23,6 +24,23 @@ const FOOTPRINTS: [Footprint; 4] = [
     Footprint { uv: [-0.3, 1.2], dx: [0.9, 0.5], dy: [-0.01, 0.02] },
     Footprint { uv: [0.5, 0.5], dx: [3.0, 0.0], dy: [0.0, 3.0] },
 ];
+
+/// While these last, other RGB textures share their two tables. Under a sanitizer, filling one takes many seconds.
+static TABLE_OWNERS: LazyLock<[Texture; 2]> = LazyLock::new(|| {
+    [ColorSpace::Srgb, ColorSpace::AcesCg].map(|space| {
+        let rgb = Some(UpliftOptions { space: Some(space), ..UpliftOptions::default() });
+        let (reader, options) = (open(&rgb_file()).unwrap(), TextureOptions { rgb, ..TextureOptions::default() });
+        Texture::read(&reader, &Region::default(), &options, &reading().context()).unwrap()
+    })
+});
+
+fn reading() -> ReadOptions {
+    ReadOptions { threads: 1, allow_plain: true, limits: limits(), ..ReadOptions::default() }
+}
+
+fn open(bytes: &[u8]) -> Option<Reader> {
+    tolerated(Reader::open(Origin::Stream(Arc::new(bytes.to_vec())), &reading()))
+}
 
 /// The length of the input picks the options.
 fn options(length: usize) -> TextureOptions {
@@ -75,10 +93,8 @@ fn is_same(a: &[f32], b: &[f32]) -> bool {
 }
 
 pub(super) fn compare(bytes: &[u8]) {
-    let read = ReadOptions { threads: 1, allow_plain: true, limits: limits(), ..ReadOptions::default() };
-    let open = || tolerated(Reader::open(Origin::Stream(Arc::new(bytes.to_vec())), &read));
-    let (Some(reader), region, options) = (open(), Region::default(), options(bytes.len())) else { return };
-    let (cache, context) = (Cache::new(BUDGET, 1), read.context());
+    let (Some(reader), region, options) = (open(bytes), Region::default(), options(bytes.len())) else { return };
+    let (cache, context) = (Cache::new(BUDGET, 1), reading().context());
     let resident = tolerated(Texture::read(&reader, &region, &options, &context));
     let Some(cached) = tolerated(Texture::cached(&cache, reader, &region, &options, &context)) else { return };
     let found = tolerated(look_ups(&cached));
@@ -95,9 +111,14 @@ pub(super) fn compare(bytes: &[u8]) {
     assert!(statistics.peak_bytes <= BUDGET && statistics.bytes == 0, "{statistics:?}");
 }
 
-pub(super) fn seeds() -> Vec<Vec<u8>> {
+fn rgb_file() -> Vec<u8> {
     let mut rgb = Header::new(20, 11).unwrap();
     ["R", "G", "B", "A"].iter().for_each(|name| rgb.set_channel(name, SampleType::Half).unwrap());
     rgb.set_tiles(Some(Tiles { levels: Levels::Rip, ..Tiles::new(16, 16) })).unwrap();
-    [super::files::seeds(), super::compact::file_seeds(), vec![super::files::file(&[&rgb])]].concat()
+    super::files::file(&[&rgb])
+}
+
+pub(super) fn seeds() -> Vec<Vec<u8>> {
+    LazyLock::force(&TABLE_OWNERS);
+    [super::files::seeds(), super::compact::file_seeds(), vec![rgb_file()]].concat()
 }
