@@ -2,11 +2,11 @@
 #define _XOPEN_SOURCE 700
 #include "noise_file.h"
 
+#include <fenv.h>
 #include <pthread.h>
-#include <sys/resource.h>
 #include <unistd.h>
-#ifdef __x86_64__
-#include <xmmintrin.h>
+#ifndef _WIN32
+#include <sys/resource.h>
 #endif
 
 enum { FILES = 4, THREADS = 8 };
@@ -156,6 +156,9 @@ static void opening_says_what_will_not_work_well(void) {
     sxr_texture_free(texture);
     options.flags = SXR_TEXTURE_MAKE_LEVELS;
     REFUSED(sxr_texture_open(large, "lines.exr", &options, &texture), SXR_ERROR_ARGUMENT, "levels");
+    OK(sxr_texture_open(large, "mip.exr", &options, &texture));
+    CHECK(sxr_texture_level_count(texture) == 6);
+    sxr_texture_free(texture);
     sxr_report_free(reading.report);
     sxr_cache_free(small);
     sxr_cache_free(large);
@@ -165,11 +168,13 @@ static void textures_outnumber_descriptors_and_outlive_their_cache(void) {
     enum { MANY = 40 };
     sxr_cache *cache = new_cache(0, 3);
     sxr_texture *textures[MANY];
-    struct rlimit usual, few;
     float first, value;
+#ifndef _WIN32
+    struct rlimit usual, few;
     CHECK(getrlimit(RLIMIT_NOFILE, &usual) == 0);
     few = usual, few.rlim_cur = 24;
     CHECK(setrlimit(RLIMIT_NOFILE, &few) == 0);
+#endif
     for (size_t nth = 0; nth < MANY; ++nth) OK(sxr_texture_open(cache, "mip.exr", NULL, &textures[nth]));
     sxr_cache_free(cache);
     /* The files are found again from another working directory. */
@@ -180,12 +185,13 @@ static void textures_outnumber_descriptors_and_outlive_their_cache(void) {
         CHECK(value == first);
         sxr_texture_free(textures[nth]);
     }
+#ifndef _WIN32
     CHECK(setrlimit(RLIMIT_NOFILE, &usual) == 0);
+#endif
 }
 
 /* Small floats become denormal halves by an addition, which the host's rounding mode would change. */
 static void a_miss_decodes_in_the_default_mode(void) {
-#ifdef __x86_64__
     const float tiny[1] = {1.2f / (1 << 24)};
     sxr_cache *cache = new_cache(0, 0);
     sxr_texture_options options = SXR_INIT(sxr_texture_options);
@@ -195,15 +201,15 @@ static void a_miss_decodes_in_the_default_mode(void) {
     options.flags = SXR_TEXTURE_NEAREST;
     OK(sxr_save_spectra("tiny.exr", SXR_REFLECTIVE, tiny, 1, 1, &NOISE_NM[1], 1, NULL));
     OK(sxr_texture_open(cache, "tiny.exr", &options, &texture));
-    const unsigned usual = _mm_getcsr(), round_up = 0x4000;
-    _mm_setcsr(usual | round_up);
+    CHECK(fesetround(FE_UPWARD) == 0);
     const sxr_status status = value_at(texture, 0.5f, &value);
-    const unsigned after = _mm_getcsr();
-    _mm_setcsr(usual);
-    CHECK(status == SXR_OK && (after & round_up) && value == 1.0f / (1 << 24));
+    /* The library does not touch the x87's mode, which fegetround may read, so a sum must show the mode. */
+    volatile float after = 1;
+    after += 1e-10f;
+    CHECK(fesetround(FE_TONEAREST) == 0);
+    CHECK(status == SXR_OK && after > 1 && value == 1.0f / (1 << 24));
     sxr_texture_free(texture);
     sxr_cache_free(cache);
-#endif
 }
 
 int main(void) {

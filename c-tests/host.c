@@ -16,12 +16,14 @@ enum { SIDE = 96, SAMPLES = SIDE * SIDE * BANDS };
 
 static int attempts;
 
+#ifndef _WIN32
 /* Takes the place of the C library's for the whole process. */
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
     (void)thread, (void)attributes, (void)start, (void)argument;
     ++attempts;
     return EAGAIN;
 }
+#endif
 
 #ifdef __linux__
 static int error_of_close;
@@ -71,6 +73,14 @@ int main(void) {
     const unsigned after = _mm_getcsr();
     _mm_setcsr(usual);
     CHECK((after & ~record) == (unusual & ~record) && same_bytes("flushing.exr", "alone.exr"));
+#elif defined(__aarch64__)
+    /* Flush to zero, round up, and give the default NaN. */
+    const uint64_t unusual = 1 << 24 | 1 << 22 | 1 << 25;
+    uint64_t after;
+    __asm__ volatile("msr fpcr, %0" : : "r"(unusual));
+    save("flushing.exr", film, 1);
+    __asm__ volatile("mrs %0, fpcr\n\tmsr fpcr, xzr" : "=r"(after));
+    CHECK(after == unusual && same_bytes("flushing.exr", "alone.exr"));
 #endif
     free(film);
     return 0;

@@ -61,7 +61,7 @@ int main(void) {
     check_last_level("saved.exr", 5);
 
     REFUSED(write_from_threads(header, 0), SXR_ERROR_ARGUMENT, "have them generated");
-    OK(write_from_threads(header, SXR_WRITE_LEVELS));
+    OK(write_from_threads(header, SXR_WRITE_MAKE_LEVELS));
     check_last_level("written.exr", 5);
 
     sxr_convert_options options = {.struct_size = sizeof options, .levels = SXR_LEVELS_MIP_ROUND_UP};

@@ -66,8 +66,8 @@ static void a_file_keeps_its_alpha(void) {
 
     sxr_image *image;
     REFUSED(sxr_image_load("rgba.exr", NULL, &image), SXR_ERROR_NOT_SPECTRAL, "uplift");
-    REFUSED(sxr_uplift("rgba.exr", "diffuse", "out.exr", NULL, NULL, NULL), SXR_ERROR_NOT_FOUND, "diffuse");
-    OK(sxr_uplift("rgba.exr", NULL, "out.exr", NULL, NULL, NULL));
+    REFUSED(sxr_uplift_file("rgba.exr", "diffuse", "out.exr", NULL, NULL, NULL), SXR_ERROR_NOT_FOUND, "diffuse");
+    OK(sxr_uplift_file("rgba.exr", NULL, "out.exr", NULL, NULL, NULL));
     OK(sxr_image_load("out.exr", NULL, &image));
     const float *samples;
     const void *alpha;

@@ -17,12 +17,12 @@ int main() {
     const sxr::Environment sky = uniform_sky();
     const double sphere = 16 * atan(1);
     const std::array<float, 2> wavelengths = {500, 900};
-    const sxr::Vector ahead = {0, 0, -1};
+    const sxr::MapVector ahead = {0, 0, -1};
     CHECK(same(MUST(sky.radiance(ahead, wavelengths)), std::array<float, 2>{2, 0}));
 
     // The horizon is 45 degrees clockwise from an axis that points up and to the right.
     const sxr::Stokes level = MUST(sky.stokes(ahead, wavelengths))[0];
-    const sxr::Stokes slanted = MUST(sky.stokes(ahead, wavelengths, sxr::Vector{1, 1, 0}))[0];
+    const sxr::Stokes slanted = MUST(sky.stokes(ahead, wavelengths, sxr::MapVector{1, 1, 0}))[0];
     CHECK(level[1] == 2 && level[2] == 0);
     NEAR(slanted[1], 0, 1e-6);
     NEAR(slanted[2], -2, 1e-6);

@@ -33,7 +33,7 @@ void levels_are_generated() {
     auto image = MUST(sxr::Image::load("mip.exr"));
     MUST(image.edit_samples()).data()[0] = 5;
     sxr::WriteOptions anew;
-    anew.generate_levels = true;
+    anew.make_levels = true;
     MUST(image.save("mip.exr", anew));
     CHECK((read("mip.exr", 2, 1) == Floats{4.5f, 5.5f}));
 }

@@ -10,6 +10,8 @@
  *   sxr_writer_open    writes rows or tiles as they are rendered.
  *   sxr_texture_load   loads a layer for look-ups while shading.
  *   sxr_texture_open   does the same through a cache, tile by tile.
+ *   Then sxr_texture_filter looks up spectra, and sxr_environment_new makes a texture a light.
+ *   sxr_texture_from_rgb makes a texture of RGB pixels.
  *
  * Errors
  *   A call that can fail returns an sxr_status: SXR_OK, or an error that sxr_last_error()
@@ -52,7 +54,7 @@
 
 /** The version of this header. sxr_version() gives that of the library. */
 #define SXR_VERSION_MAJOR 1
-#define SXR_VERSION_MINOR 0
+#define SXR_VERSION_MINOR 1
 #define SXR_VERSION_PATCH 0
 /** The number in the shared library's name. */
 #define SXR_ABI_VERSION 1
@@ -150,12 +152,12 @@
 #define SXR_WRITE_SYNC 1024
 
 /**
- * Write flag: generates the mip or rip levels of each part from its full resolution, in the place
- * of any that it had. Each pixel is the mean over the area that it covers, by solid angle if the
- * attribute envmap says latitude-longitude; a uint channel takes the nearest sample. sxr_save and
- * the save of a new image do this without the flag.
+ * Write flag: generates the mip or rip levels of each part whose header has them, from its full
+ * resolution; sxr_save_spectra gives its image mip levels. Each pixel is the mean over the area that
+ * it covers, by solid angle if the attribute envmap says latitude-longitude; a uint channel takes
+ * the nearest sample. sxr_save and the save of a new image do this without the flag.
  */
-#define SXR_WRITE_LEVELS 2048
+#define SXR_WRITE_MAKE_LEVELS 2048
 
 /**
  * Write flag: writes the spectra of a compact file in the plain layout. The default keeps them
@@ -723,7 +725,7 @@ typedef struct sxr_convert_options {
      */
     size_t crop_height;
     /**
-     * Then makes the image this wide, by area-weighted means as for SXR_WRITE_LEVELS. No side may
+     * Then makes the image this wide, by area-weighted means as for SXR_WRITE_MAKE_LEVELS. No side may
      * grow. Default, with `resize_height`: its size stays.
      */
     size_t resize_width;
@@ -799,7 +801,7 @@ typedef struct sxr_color_options {
      */
     const struct sxr_spectrum *const *sensor;
     /**
-     * The length of `sensor`.
+     * The length of `sensor`, at most 1,024.
      */
     size_t sensor_count;
     /**
@@ -844,7 +846,7 @@ typedef struct sxr_uplift_options {
      */
     sxr_transfer transfer;
     /**
-     * None are defined yet.
+     * Zero: no flag is defined.
      */
     uint32_t flags;
     /**
@@ -857,7 +859,7 @@ typedef struct sxr_uplift_options {
      */
     const double *wavelengths;
     /**
-     * The length of `wavelengths`.
+     * The length of `wavelengths`, at most 32,767.
      */
     size_t wavelength_count;
 } sxr_uplift_options;
@@ -1033,7 +1035,7 @@ typedef struct sxr_environment_options {
      */
     size_t struct_size;
     /**
-     * No flags exist yet.
+     * Zero: no flag is defined.
      */
     uint32_t flags;
     /**
@@ -1752,6 +1754,7 @@ sxr_status sxr_buffer_planar(struct sxr_buffer *buffer,
 /**
  * Saves `samples[height][width][band_count]`, with a generated RGB preview. With SXR_POLARIZED it
  * is `samples[height][width][4][band_count]`: S0 to S3 for each pixel. `wavelengths` ascend.
+ * With SXR_WRITE_MAKE_LEVELS the file is a texture: tiles of 64 x 64, with mip levels.
  * Errors: as sxr_save.
  */
 SXR_API
@@ -1890,7 +1893,7 @@ sxr_status sxr_header_tiles(const struct sxr_header *header,
                             sxr_levels *levels);
 
 /**
- * Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_LEVELS.
+ * Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_MAKE_LEVELS.
  */
 SXR_API
 sxr_status sxr_header_set_tiles(struct sxr_header *header,
@@ -2311,7 +2314,7 @@ sxr_status sxr_image_samples(const struct sxr_image *image,
 /**
  * As sxr_image_samples, for changing them. Once S0, T or re-radiation is taken this way, a save
  * generates the layer's preview anew. Smaller levels from a file stay as they are, and a save warns
- * of that unless SXR_WRITE_LEVELS has it generate them anew.
+ * of that unless SXR_WRITE_MAKE_LEVELS has it generate them anew.
  */
 SXR_API
 sxr_status sxr_image_edit_samples(struct sxr_image *image,
@@ -2437,7 +2440,7 @@ sxr_status sxr_writer_open_stream(struct sxr_stream *stream,
  * Memory stays at a few chunks per thread when rows come in the file's line order, or tiles come
  * whole in any order. Any other rectangles are fine too, and wait in memory for their neighbors.
  *
- * With SXR_WRITE_LEVELS, write the full resolution alone. Its rows then wait in memory, as floats,
+ * With SXR_WRITE_MAKE_LEVELS, write the full resolution alone. Its rows then wait in memory, as floats,
  * until all that come before them in the line order are written. Without it, write every level.
  *
  * A call that is refused for its region or its buffers' descriptions changes nothing. One that
@@ -2639,12 +2642,12 @@ sxr_status sxr_spectrum_uplift(const double *rgb,
  * Errors: those of sxr_reader_read and sxr_save.
  */
 SXR_API
-sxr_status sxr_uplift(const char *input,
-                      const char *layer,
-                      const char *output,
-                      const struct sxr_uplift_options *options,
-                      const struct sxr_read_options *read,
-                      const struct sxr_write_options *write);
+sxr_status sxr_uplift_file(const char *input,
+                           const char *layer,
+                           const char *output,
+                           const struct sxr_uplift_options *options,
+                           const struct sxr_read_options *read,
+                           const struct sxr_write_options *write);
 
 /**
  * Loads one layer of a file straight into a texture. Errors: those of sxr_reader_open and sxr_reader_read.
@@ -2769,7 +2772,7 @@ sxr_status sxr_texture_slots(const struct sxr_texture *texture,
                              size_t slot_count);
 
 /**
- * Copies `pixels[height][width][channel_count]`, as image libraries give them, into an RGB texture.
+ * Copies `pixels[height][width][slot_count]`, as image libraries give them, into an RGB texture.
  *
  * A pixel has 1 to 4 samples: gray, or red, green and blue, and then perhaps alpha. To keep alpha, name "A" in the
  * options' `channels`. `sample_type` is SXR_FLOAT, _HALF, _UINT8 or _UINT16. Without `rgb` in the options the pixels
@@ -2781,7 +2784,7 @@ sxr_status sxr_texture_from_rgb(const void *pixels,
                                 sxr_type sample_type,
                                 size_t width,
                                 size_t height,
-                                size_t channel_count,
+                                size_t slot_count,
                                 const struct sxr_texture_options *options,
                                 struct sxr_texture **texture);
 
@@ -3003,8 +3006,9 @@ sxr_status sxr_cache_get_statistics(const struct sxr_cache *cache,
  * from the file takes a lock and allocates, and can fail with an error of sxr_reader_read. If the file has been
  * changed, replaced or removed since this call, a look-up gives the original texels or SXR_ERROR_IO.
  *
- * The region may choose a part, but no level or rectangle, and SXR_TEXTURE_MAKE_LEVELS does not apply. A file without
- * mip levels gives a warning. Errors: those of sxr_reader_open, and _LIMIT if one chunk is larger than the budget.
+ * The region may choose a part, but no level or rectangle. The file must hold what SXR_TEXTURE_MAKE_LEVELS or `compact`
+ * would make, so these only insist on that. Without the flag, a file that has no mip levels gives a warning.
+ * Errors: those of sxr_reader_open, and _LIMIT if one chunk is larger than the budget.
  */
 SXR_API
 sxr_status sxr_texture_open(const struct sxr_cache *cache,

@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.18...4.1)
 project(MitsubaPlugins LANGUAGES CXX)
 
-find_package(SpectralExr 1.0 QUIET)
+find_package(SpectralExr 1.1 QUIET)
 if(NOT SpectralExr_FOUND)
     add_subdirectory(../.. spectral-exr)
 endif()

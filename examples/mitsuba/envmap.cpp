@@ -113,11 +113,11 @@ private:
             Throw("spectral_exr_envmap: \"to_world\" must be a rotation, without scaling or mirroring");
     }
 
-    Vector3f to_world(const sxr::Vector &in_map) const {
+    Vector3f to_world(const sxr::MapVector &in_map) const {
         return m_to_world.value() * Vector3f(in_map[0], in_map[1], in_map[2]);
     }
 
-    sxr::Vector to_map(const Vector3f &in_world) const {
+    sxr::MapVector to_map(const Vector3f &in_world) const {
         const Vector3f in_map = m_to_world.value().inverse() * in_world;
         return {in_map.x(), in_map.y(), in_map.z()};
     }
@@ -126,7 +126,7 @@ private:
     // frame that follows from the direction of travel.
     Spectrum radiance(const Vector3f &towards, const Wavelength &wavelengths) const {
         if constexpr (is_polarized_v<Spectrum>) {
-            const sxr::Vector axis = to_map(mueller::stokes_basis(-towards));
+            const sxr::MapVector axis = to_map(mueller::stokes_basis(-towards));
             const auto stokes = m_light.stokes(to_map(towards), to_array(wavelengths), axis);
             Spectrum matrix = dr::zeros<Spectrum>();
             for (size_t row = 0; row < 4; ++row)

@@ -15,10 +15,10 @@ enum class Mapping : sxr_mapping {
 };
 
 /// x, y and z in a map's own space. A direction points from the scene towards the light.
-using Vector = std::array<float, 3>;
+using MapVector = std::array<float, 3>;
 
 struct DirectionSample {
-    Vector direction = {};
+    MapVector direction = {};
     float density = 0; ///< Per steradian; zero only if the whole map is black.
 };
 
@@ -53,7 +53,7 @@ public:
     }
 
     template <std::size_t N>
-    Result<std::array<float, N>> radiance(const Vector &direction, const std::array<float, N> &wavelengths) const {
+    Result<std::array<float, N>> radiance(const MapVector &direction, const std::array<float, N> &wavelengths) const {
         std::array<float, N> values = {};
         return detail::result(sxr_environment_radiance(get(), direction.data(), wavelengths.data(), N, values.data()),
                               [&] { return values; });
@@ -61,8 +61,8 @@ public:
 
     /// S1 is positive along `axis`, or by default along the horizon. See sxr_environment_stokes.
     template <std::size_t N>
-    Result<std::array<Stokes, N>> stokes(const Vector &direction, const std::array<float, N> &wavelengths,
-                                         const std::optional<Vector> &axis = {}) const {
+    Result<std::array<Stokes, N>> stokes(const MapVector &direction, const std::array<float, N> &wavelengths,
+                                         const std::optional<MapVector> &axis = {}) const {
         std::array<Stokes, N> vectors = {};
         return detail::result(sxr_environment_stokes(get(), direction.data(), axis ? axis->data() : nullptr,
                                                      wavelengths.data(), N, reinterpret_cast<float *>(vectors.data())),
@@ -77,7 +77,7 @@ public:
     }
 
     /// The density per steradian with which sample() draws `direction`.
-    float density(const Vector &direction) const noexcept {
+    float density(const MapVector &direction) const noexcept {
         float found = 0;
         sxr_environment_density(get(), direction.data(), &found);
         return found;
@@ -85,7 +85,7 @@ public:
 
     /// Draws a wavelength from the spectrum in `direction` for each uniform number.
     template <std::size_t N>
-    Result<WavelengthSamples<N>> sample_wavelengths(const Vector &direction, const std::array<float, N> &random) const {
+    Result<WavelengthSamples<N>> sample_wavelengths(const MapVector &direction, const std::array<float, N> &random) const {
         WavelengthSamples<N> drawn;
         return detail::result(sxr_environment_sample_wavelengths(get(), direction.data(), random.data(), N,
                                                                  drawn.wavelengths.data(), drawn.densities.data()),

@@ -54,7 +54,7 @@ public:
     }
     Result<void> set_compression(Compression codec) { return change(sxr_header_set_compression, detail::to_c(codec)); }
     Result<void> set_line_order(LineOrder order) { return change(sxr_header_set_line_order, detail::to_c(order)); }
-    /// A save generates the levels; for a Writer, see WriteOptions::generate_levels.
+    /// A save generates the levels; for a Writer, see WriteOptions::make_levels.
     Result<void> set_tiles(const Tiles &to) {
         return change(sxr_header_set_tiles, to.width, to.height, detail::to_c(to.levels));
     }

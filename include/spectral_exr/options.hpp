@@ -52,7 +52,7 @@ struct WriteOptions {
     bool preview_clamp_negative = false;
     /// Generates mip or rip levels from the full resolution, which is then all that a Writer takes.
     /// save() and the save of a new Image do so anyway.
-    bool generate_levels = false;
+    bool make_levels = false;
     double compact = 0;                               ///< The error bound of compact spectra, such as 0.01; 0 is plain.
     bool expand = false;                              ///< Writes the spectra of a compact file plain.
 };
@@ -83,7 +83,7 @@ inline sxr_write_options to_c(const WriteOptions &options) {
               flag(options.sync, SXR_WRITE_SYNC) | flag(options.preview_linear, SXR_COLOR_LINEAR) |
               flag(options.preview_unnormalized, SXR_COLOR_UNNORMALIZED) | flag(options.expand, SXR_WRITE_EXPAND) |
               flag(options.preview_clamp_negative, SXR_COLOR_CLAMP_NEGATIVE) |
-              flag(options.generate_levels, SXR_WRITE_LEVELS);
+              flag(options.make_levels, SXR_WRITE_MAKE_LEVELS);
     c.compression = to_c(options.compression);
     c.sample_type = to_c(options.sample_type);
     c.preview = to_c(options.preview);

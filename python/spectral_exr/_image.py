@@ -98,7 +98,7 @@ class Image(File):
         """Saves all that was loaded. `make_levels` generates mip or rip levels anew, as after an edit."""
         (write,) = split(options, WriteOptions)
         with Call() as call:
-            settings = call.options("sxr_write_options", write | {"levels": make_levels})
+            settings = call.options("sxr_write_options", write | {"make_levels": make_levels})
             check(lib.sxr_image_save(self._handle, c_path(path), settings))
 
 

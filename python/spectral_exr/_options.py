@@ -78,7 +78,7 @@ class HeaderOptions(TypedDict, total=False):
     attributes: Mapping[str, Any] | None
     #: The width and the height of a tile. Default: scan lines.
     tiles: tuple[int, int] | None
-    #: Generates smaller levels, which need `tiles`.
+    #: Generates smaller levels. The default `tiles` are then 64 by 64.
     levels: Levels | None
     line_order: LineOrder | None
     #: The x and y of the data window's corner.

@@ -94,7 +94,7 @@ def uplift_file(
         settings = call.struct("sxr_uplift_options", uplift | band_fields(wavelengths))
         read = call.options("sxr_read_options", {"threads": write.get("threads")})
         files = c_path(source), c_text(layer), c_path(target)
-        check(lib.sxr_uplift(*files, settings, read, call.options("sxr_write_options", write)))
+        check(lib.sxr_uplift_file(*files, settings, read, call.options("sxr_write_options", write)))
 
 
 def validate(path: FilePath, **options: Unpack[ReadOptions]) -> list[SpectralWarning]:

@@ -132,7 +132,8 @@ class Contents:
 
     def _set_storage(self, options: Mapping[str, Any]) -> None:
         levels = constant("sxr_levels", options.get("levels"), "levels")
-        check(lib.sxr_header_set_tiles(self.header, *options.get("tiles") or (0, 0), levels))
+        tiles = options.get("tiles") or ((0, 0) if options.get("levels") in (None, "one") else (64, 64))
+        check(lib.sxr_header_set_tiles(self.header, *tiles, levels))
         order = constant("sxr_line_order", options.get("line_order"), "line_order")
         check(lib.sxr_header_set_line_order(self.header, order))
         if (origin := options.get("origin")) is not None:

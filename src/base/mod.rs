@@ -29,6 +29,11 @@ pub(crate) fn list_some<T: std::fmt::Display>(items: impl IntoIterator<Item = T>
     }
 }
 
+/// The longest start of `text` that has at most `bytes`.
+pub(crate) fn start_of(text: &str, bytes: usize) -> &str {
+    (0..=bytes.min(text.len())).rev().find_map(|end| text.get(..end)).unwrap_or_default()
+}
+
 /// Whether `letter` can move a terminal's cursor, break its line or reorder the text around it.
 pub(crate) fn steers_terminal(letter: char) -> bool {
     letter.is_control()

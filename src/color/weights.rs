@@ -3,7 +3,7 @@
 use super::integral::{self, Cumulative};
 use super::space::Matrix;
 use super::{Adaptation, ColorOptions, ColorSpace, Observer, illuminant};
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, alloc, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer, Pair, Spectrum, key};
 
 const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
@@ -82,6 +82,14 @@ pub(super) fn of_sensor(
     options: &ColorOptions,
     report: &Report,
 ) -> Result<Vec<Weights>> {
+    /// More than a hyperspectral camera has.
+    const MAX_CURVES: usize = 1024;
+    if options.sensor.len() > MAX_CURVES {
+        bail!(Unsupported, "a sensor has at most {MAX_CURVES} curves, not {}", options.sensor.len());
+    }
+    let slots: usize = layer.components().map(|component| layer.slot_count(component)).sum();
+    // The caller makes a copy of the weights.
+    alloc::probe(alloc::product(&[2, options.sensor.len(), slots, size_of::<[f64; 3]>()])?)?;
     let eye = WeightBuilder::new(Some(header), options, Some(layer), report)?;
     let normalization = |bands| eye.normalization(bands, eye.illuminant_xyz(eye.range(bands))[1]);
     let normalization = layer.bands(Component::T).map_or(1.0, normalization);

@@ -79,6 +79,29 @@ fn with_free_name<T>(target: &Path, create: impl Fn(&Path) -> io::Result<T>) -> 
     }
 }
 
+/// Renames `new` to `target`.
+///
+/// Windows replaces a file that is open only on some file systems, but lets it be moved on all. So there, if it must,
+/// this moves the old file aside first. The system removes it once it is closed.
+pub(crate) fn replace(new: &Path, target: &Path) -> io::Result<()> {
+    let refusal = match fs::rename(new, target) {
+        Err(cause) if cfg!(windows) && cause.kind() == ErrorKind::PermissionDenied && target.is_file() => cause,
+        outcome => return outcome,
+    };
+    let move_aside = |name: &Path| {
+        if name.try_exists()? {
+            return Err(ErrorKind::AlreadyExists.into());
+        }
+        fs::rename(target, name).map(|()| name.to_owned())
+    };
+    let (aside, mut to_remove) = with_free_name(target, move_aside).map_err(|_| refusal)?;
+    fs::rename(new, target).inspect_err(|_| {
+        // Even if the old file cannot be put back, it is kept.
+        to_remove.0 = None;
+        let _ = fs::rename(&aside, target);
+    })
+}
+
 #[cfg(target_os = "linux")]
 mod unnamed {
     use super::{File, Path, io};
@@ -163,7 +186,7 @@ impl AtomicFile {
         }
         close(self.file)?;
         if let Some((temporary, _)) = &self.temporary.0 {
-            fs::rename(temporary, &self.target)?;
+            replace(temporary, &self.target)?;
             self.temporary.0 = None;
         }
         if let Some(directory) = self.target.parent().filter(|_| sync && cfg!(unix)) {

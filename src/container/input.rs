@@ -20,7 +20,7 @@ struct Prefix {
 
 /// The state in which the offset tables were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tables {
+pub(crate) enum OffsetTables {
     /// Every offset is plausible, so they are used as they are.
     Sound,
     /// They were unfilled or damaged, but a scan of the file found every chunk.
@@ -54,7 +54,7 @@ impl Input {
     }
 
     /// Reads the offset tables, and rebuilds them if they cannot be right.
-    pub(crate) fn load_tables(&mut self) -> Result<Tables> {
+    pub(crate) fn load_tables(&mut self) -> Result<OffsetTables> {
         let start = self.headers_end + 8 * self.grids.iter().map(|grid| grid.count as u64).sum::<u64>();
         if start > self.size {
             bail!(Truncated, "the file is truncated: it ends after {} bytes, before any of its pixels", self.size);
@@ -69,13 +69,13 @@ impl Input {
         }
         let all = || self.offsets.iter().flatten().copied();
         if all().all(|offset| offset >= start) && self.prefix(all().max().unwrap_or(0))?.is_some() {
-            return Ok(Tables::Sound);
+            return Ok(OffsetTables::Sound);
         }
         self.rebuild_tables(start)
     }
 
     /// Keeps each offset that points to the right, complete chunk, and scans the file for the other chunks.
-    fn rebuild_tables(&mut self, start: u64) -> Result<Tables> {
+    fn rebuild_tables(&mut self, start: u64) -> Result<OffsetTables> {
         let mut tables = std::mem::take(&mut self.offsets);
         for (part, table) in tables.iter_mut().enumerate() {
             for (index, offset) in table.iter_mut().enumerate() {
@@ -97,8 +97,8 @@ impl Input {
         }
         self.offsets = tables;
         Ok(match self.offsets.iter().flatten().filter(|&&offset| offset == 0).count() {
-            0 => Tables::Recovered,
-            missing => Tables::Missing(missing),
+            0 => OffsetTables::Recovered,
+            missing => OffsetTables::Missing(missing),
         })
     }
 

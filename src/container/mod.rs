@@ -12,9 +12,9 @@ mod stream;
 mod temporaries;
 mod wanted;
 
-pub(crate) use atomic::{AtomicFile, close};
+pub(crate) use atomic::{AtomicFile, close, replace};
 pub(crate) use grid::Grid;
-pub(crate) use input::{Input, Tables};
+pub(crate) use input::{Input, OffsetTables};
 pub(crate) use output::{Chunk, Destination, Output};
 pub(crate) use raw::{Line, RawLayout};
 pub use stream::{Sink, Source};

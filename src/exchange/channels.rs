@@ -4,7 +4,7 @@
 
 use super::values::ValueCheck;
 use super::{ImportOptions, PixelSource, about_file, glob, names};
-use crate::base::{About, Report, Result, bail, list_some};
+use crate::base::{About, Report, Result, Sort, bail, list_some};
 use crate::image::{Frame, Strip};
 use crate::io::{Reader, Region};
 use crate::layout::{Component, Header, Kind, is_band_name, name_of_band};
@@ -65,13 +65,13 @@ fn chosen(header: &Header, options: &ImportOptions) -> Vec<usize> {
     let name = |index: usize| header.channels()[index].name();
     let matching = |fits: &dyn Fn(&str) -> bool| {
         let mut indices: Vec<usize> = (0..header.channels().len()).filter(|&index| fits(name(index))).collect();
-        indices.sort_by(|&a, &b| names::natural_order(name(a), name(b)));
+        indices.order_by(|&a, &b| names::natural_order(name(a), name(b)));
         indices
     };
     match (&options.channels, header.layers().first()) {
         (Some(patterns), _) => {
             let mut indices = matching(&|name| glob::matches(patterns, name));
-            indices.sort_by_key(|&index| patterns.split(',').position(|pattern| glob::matches(pattern, name(index))));
+            indices.order_by_key(|&index| patterns.split(',').position(|pattern| glob::matches(pattern, name(index))));
             indices
         }
         (None, Some(layer)) => {

@@ -1,6 +1,6 @@
 //! From the bytes of a text file to its lines, whatever the encoding and the line ends.
 
-use crate::base::{Limits, Result, alloc, bail};
+use crate::base::{Limits, Result, alloc, bail, start_of};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
@@ -43,7 +43,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if controls > 4 && controls * 16 > start.count() {
         bail!(Unsupported, "this is binary data, not text; an ENVI cube needs its .hdr file beside it");
     }
-    if let Some(what) = other_text_format(&text[..text.floor_char_boundary(4096)]) {
+    if let Some(what) = other_text_format(start_of(&text, 4096)) {
         bail!(Unsupported, "this is {what}");
     }
     Ok(text)

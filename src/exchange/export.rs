@@ -1,7 +1,7 @@
 //! Writes one component of a layer as a bare array of floats, a strip at a time.
 
 use super::cube::Size;
-use super::cube::array::{Axis, Interleave, Shape};
+use super::cube::array::{CubeAxis, Interleave, Shape};
 use crate::base::{About, Result, alloc, bail, list_some};
 use crate::container::Sink;
 use crate::image::{Strip, Strips};
@@ -72,8 +72,8 @@ impl<'a> ExportedCube<'a> {
             let count = alloc::product(&[size.width, region.height, size.bands])?;
             reader.limits().check_decoded_bytes(count as u64 * 4).about(reader.name())?;
             let strip = alloc::scratch(&mut strip, count)?;
-            let [x, y, band] =
-                [Axis::X, Axis::Y, Axis::Band].map(|axis| shape.with_height(region.height).stride(axis) as isize * 4);
+            let [x, y, band] = [CubeAxis::X, CubeAxis::Y, CubeAxis::Band]
+                .map(|axis| shape.with_height(region.height).stride(axis) as isize * 4);
             let buffer = Buffer::new(Some(layer.name()), component, Samples::new_mut(strip).strided(0, x, y, band));
             reader.read_with(region, &mut [buffer], context, scratch)?;
             let mut rest = &*strip;

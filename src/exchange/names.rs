@@ -127,7 +127,7 @@ pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
 pub(super) fn ascending(wavelengths: &[f64], label: impl Fn(usize) -> String) -> Result<Vec<usize>> {
     let mut order: Vec<usize> = (0..wavelengths.len()).collect();
     order.order_by(|&a, &b| wavelengths[a].total_cmp(&wavelengths[b]));
-    if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| same_band(wavelengths[a], wavelengths[b])) {
+    if let Some(&[a, b]) = order.windows(2).find(|two| same_band(wavelengths[two[0]], wavelengths[two[1]])) {
         bail!(
             Argument,
             "{} and {} are both at {} nm; leave one out, or give --wavelengths",

@@ -111,8 +111,9 @@ pub unsafe extern "C" fn sxr_cache_get_statistics(
 /// from the file takes a lock and allocates, and can fail with an error of sxr_reader_read. If the file has been
 /// changed, replaced or removed since this call, a look-up gives the original texels or SXR_ERROR_IO.
 ///
-/// The region may choose a part, but no level or rectangle, and SXR_TEXTURE_MAKE_LEVELS does not apply. A file without
-/// mip levels gives a warning. Errors: those of sxr_reader_open, and _LIMIT if one chunk is larger than the budget.
+/// The region may choose a part, but no level or rectangle. The file must hold what SXR_TEXTURE_MAKE_LEVELS or `compact`
+/// would make, so these only insist on that. Without the flag, a file that has no mip levels gives a warning.
+/// Errors: those of sxr_reader_open, and _LIMIT if one chunk is larger than the budget.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_texture_open(
     cache: *const sxr_cache,

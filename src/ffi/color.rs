@@ -90,7 +90,7 @@ pub struct sxr_color_options {
     /// number for each curve, with no color matrix, so `space` and `adaptation` must be the default.
     /// Reflected light is scaled by the same factor as for its color.
     pub sensor: *const *const sxr_spectrum,
-    /// The length of `sensor`.
+    /// The length of `sensor`, at most 1,024.
     pub sensor_count: usize,
     /// With SXR_COLOR_POLARIZER: the angle t in radians. What passes is (S0 + S1 cos 2t + S2 sin 2t) / 2.
     pub polarizer_angle: f64,

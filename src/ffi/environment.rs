@@ -44,7 +44,7 @@ constants!(Mapping as sxr_mapping:
 pub struct sxr_environment_options {
     /// Set by SXR_INIT.
     pub struct_size: usize,
-    /// No flags exist yet.
+    /// Zero: no flag is defined.
     pub flags: u32,
     /// Default: SXR_MAPPING_LAT_LONG if the attribute envmap says so, and else _LAT_LONG_PERIODIC if the image is twice
     /// as wide as high. Any other image needs a mapping.

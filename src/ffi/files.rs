@@ -64,7 +64,7 @@ pub struct sxr_convert_options {
     pub crop_width: usize,
     /// The rows of the crop.
     pub crop_height: usize,
-    /// Then makes the image this wide, by area-weighted means as for SXR_WRITE_LEVELS. No side may
+    /// Then makes the image this wide, by area-weighted means as for SXR_WRITE_MAKE_LEVELS. No side may
     /// grow. Default, with `resize_height`: its size stays.
     pub resize_width: usize,
     /// The height to go with `resize_width`.
@@ -117,7 +117,7 @@ unsafe fn convert_options(options: *const sxr_convert_options) -> Result<Convert
         round_up,
         crop,
         resize: Some([given.resize_width, given.resize_height]).filter(|size| *size != [0, 0]),
-        layer: optional_text(given.keep_layer, "keep_layer")?.map(str::to_owned),
+        keep_layer: optional_text(given.keep_layer, "keep_layer")?.map(str::to_owned),
         drop_polarization: drops(SXR_DROP_POLARIZATION),
         drop_reradiation: drops(SXR_DROP_RERADIATION),
     })

@@ -153,7 +153,7 @@ pub unsafe extern "C" fn sxr_header_tiles(
     })
 }
 
-/// Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_LEVELS.
+/// Chooses tiles, or scan lines with 0 x 0. For how levels are filled, see SXR_WRITE_MAKE_LEVELS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_set_tiles(
     header: *mut sxr_header,

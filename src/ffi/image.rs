@@ -133,7 +133,7 @@ pub unsafe extern "C" fn sxr_image_samples(
 
 /// As sxr_image_samples, for changing them. Once S0, T or re-radiation is taken this way, a save
 /// generates the layer's preview anew. Smaller levels from a file stay as they are, and a save warns
-/// of that unless SXR_WRITE_LEVELS has it generate them anew.
+/// of that unless SXR_WRITE_MAKE_LEVELS has it generate them anew.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_image_edit_samples(
     image: *mut sxr_image,

@@ -32,11 +32,11 @@ pub const SXR_WRITE_CLAMP: u32 = 0x100;
 pub const SXR_WRITE_SPARSE: u32 = 0x200;
 /// Write flag: waits for the file to reach the disk before it replaces its target.
 pub const SXR_WRITE_SYNC: u32 = 0x400;
-/// Write flag: generates the mip or rip levels of each part from its full resolution, in the place
-/// of any that it had. Each pixel is the mean over the area that it covers, by solid angle if the
-/// attribute envmap says latitude-longitude; a uint channel takes the nearest sample. sxr_save and
-/// the save of a new image do this without the flag.
-pub const SXR_WRITE_LEVELS: u32 = 0x800;
+/// Write flag: generates the mip or rip levels of each part whose header has them, from its full
+/// resolution; sxr_save_spectra gives its image mip levels. Each pixel is the mean over the area that
+/// it covers, by solid angle if the attribute envmap says latitude-longitude; a uint channel takes
+/// the nearest sample. sxr_save and the save of a new image do this without the flag.
+pub const SXR_WRITE_MAKE_LEVELS: u32 = 0x800;
 /// Write flag: writes the spectra of a compact file in the plain layout. The default keeps them
 /// compact for as long as they are unchanged.
 pub const SXR_WRITE_EXPAND: u32 = 0x1000;
@@ -195,7 +195,7 @@ pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<
     let previews = SXR_COLOR_LINEAR | SXR_COLOR_UNNORMALIZED | SXR_COLOR_CLAMP_NEGATIVE;
     let has = flags(
         given.flags,
-        SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | SXR_WRITE_LEVELS | SXR_WRITE_EXPAND | previews,
+        SXR_WRITE_CLAMP | SXR_WRITE_SPARSE | SXR_WRITE_SYNC | SXR_WRITE_MAKE_LEVELS | SXR_WRITE_EXPAND | previews,
     )?;
     Ok(WriteOptions {
         threads: given.threads as usize,
@@ -208,7 +208,7 @@ pub(super) unsafe fn write_options(options: *const sxr_write_options) -> Result<
         mantissa_bits: u32::try_from(given.mantissa_bits).unwrap_or(u32::MAX),
         sparse: has(SXR_WRITE_SPARSE),
         sync: has(SXR_WRITE_SYNC),
-        generate_levels: has(SXR_WRITE_LEVELS),
+        make_levels: has(SXR_WRITE_MAKE_LEVELS),
         compact: given.compact,
         expand: has(SXR_WRITE_EXPAND),
         preview: Constant::from_c(given.preview)?,

@@ -18,7 +18,7 @@ constants!(PixelType as sxr_type:
     SXR_FLOAT => Self::Float, SXR_HALF => Self::Half, SXR_UINT8 => Self::Uint8, SXR_UINT16 => Self::Uint16,
 );
 
-/// Copies `pixels[height][width][channel_count]`, as image libraries give them, into an RGB texture.
+/// Copies `pixels[height][width][slot_count]`, as image libraries give them, into an RGB texture.
 ///
 /// A pixel has 1 to 4 samples: gray, or red, green and blue, and then perhaps alpha. To keep alpha, name "A" in the
 /// options' `channels`. `sample_type` is SXR_FLOAT, _HALF, _UINT8 or _UINT16. Without `rgb` in the options the pixels
@@ -30,18 +30,17 @@ pub unsafe extern "C" fn sxr_texture_from_rgb(
     sample_type: sxr_type,
     width: usize,
     height: usize,
-    channel_count: usize,
+    slot_count: usize,
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
     guard(|| {
         create(texture, "texture", || {
             let (pixel_type, mut request) = (Constant::from_c(sample_type)?, TextureRequest::new(options)?);
-            let bytes =
-                array(pixels.cast(), RgbPixels::byte_count(pixel_type, width, height, channel_count)?, "pixels")?;
+            let bytes = array(pixels.cast(), RgbPixels::byte_count(pixel_type, width, height, slot_count)?, "pixels")?;
             // The image is linear, so the texture has no curve left to undo.
             let transfer = request.texture.rgb.get_or_insert_default().transfer.replace(Transfer::Linear);
-            let image = RgbPixels { bytes, pixel_type, width, height, channel_count }.to_image(transfer)?;
+            let image = RgbPixels { bytes, pixel_type, width, height, slot_count }.to_image(transfer)?;
             Texture::copy(&image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
         })
     })

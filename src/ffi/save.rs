@@ -14,6 +14,7 @@ use std::ffi::c_char;
 
 /// Saves `samples[height][width][band_count]`, with a generated RGB preview. With SXR_POLARIZED it
 /// is `samples[height][width][4][band_count]`: S0 to S3 for each pixel. `wavelengths` ascend.
+/// With SXR_WRITE_MAKE_LEVELS the file is a texture: tiles of 64 x 64, with mip levels.
 /// Errors: as sxr_save.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_save_spectra(

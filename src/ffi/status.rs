@@ -1,6 +1,6 @@
 //! The guard around every entry point, and the message that it leaves behind.
 
-use crate::base::{Error, ErrorKind, Result, panics};
+use crate::base::{Error, ErrorKind, Result, panics, start_of};
 use crate::pixels::DefaultFloatMode;
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, c_char};
@@ -61,7 +61,7 @@ fn guard_dyn(body: &mut dyn FnMut() -> Result<()>) -> sxr_status {
 #[cold]
 fn record(error: Error) -> sxr_status {
     let text = error.to_string().replace('\0', " ");
-    let bytes = &text.as_bytes()[..text.floor_char_boundary(MESSAGE_BYTES - 1)];
+    let bytes = start_of(&text, MESSAGE_BYTES - 1).as_bytes();
     // SAFETY: the array is this thread's, and no Rust reference to it outlives this statement.
     let message = unsafe { &mut *MESSAGE.with(UnsafeCell::get) };
     message[..bytes.len()].copy_from_slice(bytes);

@@ -7,10 +7,10 @@ use super::options::{self, read_options, sxr_read_options, sxr_write_options, wr
 use super::report::sxr_report;
 use super::spectrum::sxr_spectrum;
 use super::status::{guard, sxr_status};
-use crate::base::{About, Result};
+use crate::base::{About, Result, bail};
 use crate::color::uplift::{Transfer, UpliftOptions, Usage, spectrum_of};
 use crate::exchange::RgbFile;
-use crate::layout::Bands;
+use crate::layout::{Bands, MAX_CHANNELS};
 use std::ffi::c_char;
 
 /// What an RGB color stands for: one of SXR_RGB_. The default is a reflectance.
@@ -51,14 +51,14 @@ pub struct sxr_uplift_options {
     pub space: sxr_color_space,
     /// How the values are encoded.
     pub transfer: sxr_transfer,
-    /// None are defined yet.
+    /// Zero: no flag is defined.
     pub flags: u32,
     /// Multiplies a light or an unbounded value. Default: 1, with which a white light has Y = 1 by
     /// the layout's equation 7. A renderer that divides Y by the integral of y-bar wants 106.857.
     pub scale: f64,
     /// The ascending centers of the bands. Default: 380 to 780 nm in steps of 10.
     pub wavelengths: *const f64,
-    /// The length of `wavelengths`.
+    /// The length of `wavelengths`, at most 32,767.
     pub wavelength_count: usize,
 }
 
@@ -70,6 +70,9 @@ unsafe impl Growable for sxr_uplift_options {
 pub(super) unsafe fn uplift_options(options: *const sxr_uplift_options) -> Result<UpliftOptions> {
     let given = growable(options)?;
     let _ = arguments::flags(given.flags, 0)?;
+    if given.wavelength_count > MAX_CHANNELS {
+        bail!(Unsupported, "colors become at most {MAX_CHANNELS} bands, not {}", given.wavelength_count);
+    }
     let wavelengths = array(given.wavelengths, given.wavelength_count, "wavelengths")?;
     Ok(UpliftOptions {
         usage: Constant::from_c(given.usage)?,
@@ -105,7 +108,7 @@ pub unsafe extern "C" fn sxr_spectrum_uplift(
 /// feature also reads PNG and TIFF. Counts of bad colors go to the report of `read`.
 /// Errors: those of sxr_reader_read and sxr_save.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sxr_uplift(
+pub unsafe extern "C" fn sxr_uplift_file(
     input: *const c_char,
     layer: *const c_char,
     output: *const c_char,

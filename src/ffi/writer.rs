@@ -64,7 +64,7 @@ pub unsafe extern "C" fn sxr_writer_open_stream(
 /// Memory stays at a few chunks per thread when rows come in the file's line order, or tiles come
 /// whole in any order. Any other rectangles are fine too, and wait in memory for their neighbors.
 ///
-/// With SXR_WRITE_LEVELS, write the full resolution alone. Its rows then wait in memory, as floats,
+/// With SXR_WRITE_MAKE_LEVELS, write the full resolution alone. Its rows then wait in memory, as floats,
 /// until all that come before them in the line order are written. Without it, write every level.
 ///
 /// A call that is refused for its region or its buffers' descriptions changes nothing. One that

@@ -18,7 +18,7 @@ enum SmallerLevels {
     Stale,
 }
 
-struct Part {
+struct LoadedPart {
     header: Arc<Header>,
     /// One frame for each level, or the reason why the part cannot be decoded.
     frames: Result<Vec<Frame>>,
@@ -46,7 +46,7 @@ fn stored_chunks(reader: &Reader, part: usize, held: &mut u64) -> Result<Vec<Vec
 ///
 /// Loading and saving keeps everything, even parts that cannot be decoded.
 pub struct Image {
-    parts: Vec<Part>,
+    parts: Vec<LoadedPart>,
 }
 
 /// The caller's own sizes are bounded by memory alone.
@@ -66,7 +66,9 @@ impl Image {
         header.check_writable()?;
         let header = Arc::new(header.clone());
         let frames = Ok(blank_frames(&header, &unlimited())?);
-        Ok(Self { parts: vec![Part { header, frames, chunks: None, mode: Mode::New, levels: SmallerLevels::Unset }] })
+        Ok(Self {
+            parts: vec![LoadedPart { header, frames, chunks: None, mode: Mode::New, levels: SmallerLevels::Unset }],
+        })
     }
 
     /// Opens a file and reads all of it.
@@ -89,7 +91,7 @@ impl Image {
             let header = Arc::new(header.clone());
             if let Err(reason) = reader.check_decodable(part) {
                 let chunks = Some(stored_chunks(reader, part, &mut held)?);
-                parts.push(Part {
+                parts.push(LoadedPart {
                     header,
                     frames: Err(reason),
                     chunks,
@@ -107,7 +109,13 @@ impl Image {
             }
             let keeps_chunks = reader.has_chunks_to_copy(part);
             let chunks = keeps_chunks.then(|| stored_chunks(reader, part, &mut held)).transpose()?;
-            parts.push(Part { header, frames: Ok(frames), chunks, mode: Mode::Rewrite, levels: SmallerLevels::Stored });
+            parts.push(LoadedPart {
+                header,
+                frames: Ok(frames),
+                chunks,
+                mode: Mode::Rewrite,
+                levels: SmallerLevels::Stored,
+            });
         }
         Ok(Self { parts })
     }
@@ -115,14 +123,14 @@ impl Image {
     /// Writes the image. A stored preview is kept unless its spectra or the color pipeline changed.
     ///
     /// The mip or rip levels of a new image are generated. Those from a file are kept, with a warning after an
-    /// edit, unless [`WriteOptions::generate_levels`] is set.
+    /// edit, unless [`WriteOptions::make_levels`] is set.
     pub fn save(&self, target: impl Into<Target>, options: &WriteOptions) -> Result<()> {
         let is_new = self.parts.iter().any(|part| part.levels == SmallerLevels::Unset);
-        let options = &WriteOptions { generate_levels: options.generate_levels || is_new, ..options.clone() };
+        let options = &WriteOptions { make_levels: options.make_levels || is_new, ..options.clone() };
         let copied: Vec<_> = (0..self.parts.len()).map(|part| self.chunks_to_copy(part, options)).collect();
         let mut plans = Vec::new();
         for (part, chunks) in self.parts.iter().zip(&copied) {
-            if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.generate_levels {
+            if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.make_levels {
                 let what = "the full resolution was edited, but the smaller levels were saved as they were; \
                             the levels option generates them anew";
                 options.report.warn("", what);
@@ -152,7 +160,7 @@ impl Image {
     /// The stored chunks of a part, if a save copies them instead of encoding the frames. Warns if that goes against
     /// `options`.
     fn chunks_to_copy(&self, index: usize, options: &WriteOptions) -> Option<&[Vec<u8>]> {
-        let Part { header, frames, chunks, .. } = &self.parts[index];
+        let LoadedPart { header, frames, chunks, .. } = &self.parts[index];
         let chunks = chunks.as_deref()?;
         if !options.keeps_chunks(header, header) {
             let all = self.parts.iter().map(|part| &*part.header);
@@ -267,7 +275,7 @@ impl Image {
 
     pub(crate) fn frames_mut(&mut self, part: usize) -> Result<&mut [Frame]> {
         check_part(part, self.parts.len())?;
-        let Part { frames, chunks, .. } = &mut self.parts[part];
+        let LoadedPart { frames, chunks, .. } = &mut self.parts[part];
         let frames = frames.as_mut().map_err(|reason| reason.clone())?;
         *chunks = None;
         Ok(frames)

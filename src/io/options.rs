@@ -83,9 +83,9 @@ pub struct WriteOptions {
     pub preview_unnormalized: bool,
     /// A generated preview has zero for negative values.
     pub preview_clamp_negative: bool,
-    /// Generates the mip or rip levels of each part from its full resolution, in the place of any that it had. A
+    /// Generates the mip or rip levels of each part whose header has them, from its full resolution. A
     /// [`Writer`](super::Writer) then takes the full resolution alone.
-    pub generate_levels: bool,
+    pub make_levels: bool,
     /// Stores compact spectra with this error bound, from 0.001 to 0.5. In every pixel, the error is at most that share
     /// of the spectrum, both as Euclidean lengths. Zero makes none compact. A [`Writer`](super::Writer) refuses it.
     pub compact: f64,
@@ -109,7 +109,7 @@ impl WriteOptions {
         self.compression.is_some_and(|compression| compression != header.compression())
             || (self.compact != 0.0 && !header.layers().is_empty())
             || (self.expand && header.compact_bound().is_some())
-            || (self.generate_levels && header.part.levels().len() > 1)
+            || (self.make_levels && header.part.levels().len() > 1)
             || ((changes_type || changes_preview || self.mantissa_bits > 0) && !header.layers().is_empty())
     }
 

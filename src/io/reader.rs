@@ -8,7 +8,7 @@ use crate::base::jobs::{Jobs, Pool};
 use crate::base::{About, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
 use crate::color::uplift::RgbChannels;
 use crate::container::codec::{self, Codec};
-use crate::container::{Grid, Input, RawLayout, Tables, Wanted};
+use crate::container::{Grid, Input, OffsetTables, RawLayout, Wanted};
 use crate::layout::{Findings, Header};
 use crate::meta::Rect;
 use crate::pixels::chunk_buffer;
@@ -123,11 +123,11 @@ impl Reader {
 
     pub(crate) fn load_tables(&mut self, options: &ReadOptions) -> Result<()> {
         match self.input.load_tables().about(&self.name)? {
-            Tables::Sound => {}
-            Tables::Recovered => {
+            OffsetTables::Sound => {}
+            OffsetTables::Recovered => {
                 options.report.warn("", "the offset table was not filled in; every chunk was found without it")
             }
-            Tables::Missing(count) => {
+            OffsetTables::Missing(count) => {
                 let all: usize = self.input.grids.iter().map(|grid| grid.count).sum();
                 let what = format!(
                     "the file is truncated: it ends after {} bytes, and {count} of its {all} chunks are missing or incomplete",

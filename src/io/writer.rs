@@ -73,7 +73,7 @@ impl Writer {
         let (mut parts, mut generators) = (Vec::new(), Vec::new());
         for plan in plans {
             let claims = Claims::new(&plan.grid).about(&name)?;
-            let generates = options.generate_levels && plan.mode != Mode::Copy;
+            let generates = options.make_levels && plan.mode != Mode::Copy;
             generators.push(if generates { LevelGenerator::new(&plan.given).about(&name)? } else { None });
             parts.push((plan, Mutex::new(claims)));
         }

@@ -9,7 +9,7 @@ use crate::meta::{Channel, Name};
 use std::collections::HashSet;
 
 /// OpenEXR 3.4 and 3.5 fail on a part with more channels.
-const MAX_CHANNELS: usize = 32_767;
+pub(crate) const MAX_CHANNELS: usize = 32_767;
 
 /// Refuses more channels than OpenEXR can read.
 fn check_channel_count(count: usize) -> Result<()> {

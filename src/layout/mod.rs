@@ -21,7 +21,7 @@ mod wavelength;
 pub use attributes::Handedness;
 pub(crate) use attributes::key;
 pub use bands::Bands;
-pub(crate) use edit::{Obsolete, name_of_band};
+pub(crate) use edit::{MAX_CHANNELS, Obsolete, name_of_band};
 pub(crate) use header::Findings;
 pub use header::Header;
 pub(crate) use layer::upper_triangle;

@@ -1,7 +1,7 @@
 //! The header of one part of an OpenEXR file.
 
 use super::{Attribute, Channel, Compression, Levels, LineOrder, NamedList, SampleType, Tiles, Window};
-use crate::base::{Result, bail, list_some};
+use crate::base::{Result, Sort, bail, list_some};
 
 /// The attributes that [`Part`] holds as fields, and so never in its list.
 pub(crate) const STRUCTURAL: [&str; 8] =
@@ -94,7 +94,7 @@ impl Part {
     /// The indices of the channels in the order of the file.
     pub(crate) fn channel_order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.channels.len()).collect();
-        order.sort_by_key(|&index| self.channels[index].name.bytes());
+        order.order_by_key(|&index| self.channels[index].name.bytes());
         order
     }
 

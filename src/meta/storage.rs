@@ -133,6 +133,9 @@ pub struct Tiles {
 }
 
 impl Tiles {
+    /// What an image of scan lines gets when it is given levels. maketx and exrmaketiled choose this size too.
+    pub(crate) const MIP: Self = Self { width: 64, height: 64, levels: Levels::Mip, round_up: false };
+
     /// Tiles of one size, at full resolution alone.
     pub fn new(width: usize, height: usize) -> Self {
         Self { width, height, levels: Levels::One, round_up: false }

@@ -48,7 +48,7 @@ pub struct ConvertOptions {
     /// Then makes the image this wide and high, by area-weighted means. No side may grow.
     pub resize: Option<[usize; 2]>,
     /// Keeps only the layer or view of this name, with the plain channels of its part.
-    pub layer: Option<String>,
+    pub keep_layer: Option<String>,
     /// Leaves out S1, S2 and S3.
     pub drop_polarization: bool,
     /// Leaves out the re-radiation pairs. T stays.
@@ -74,7 +74,7 @@ impl Rewrite {
             Error::new(reason.kind(), format!("{}: {}{reason}", reader.name(), reader.part_prefix(part)))
         });
         if let Some(reason) = reader.check_decodable(part).err().or(unwritable) {
-            if options.crop.is_some() || options.resize.is_some() || options.layer.is_some() {
+            if options.crop.is_some() || options.resize.is_some() || options.keep_layer.is_some() {
                 return Err(reason);
             }
             let changes_spectra = options.conform
@@ -98,7 +98,7 @@ impl Rewrite {
                 negates_s3: false,
             });
         }
-        if options.write.generate_levels {
+        if options.write.make_levels {
             // Resizing is planned by the sizes in the header, before any pixel is read.
             reader.check_plausible(part)?;
         }
@@ -166,12 +166,10 @@ impl Rewrite {
 
 /// Applies the options that change how a part is stored and named.
 fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
-    /// The size that maketx and exrmaketiled choose too.
-    const TILE_SIDE: usize = 64;
     match (options.levels, header.tiles()) {
         (None, _) | (Some(Levels::One), None) => {}
         (Some(levels), old) => {
-            let tiles = old.unwrap_or(Tiles::new(TILE_SIDE, TILE_SIDE));
+            let tiles = old.unwrap_or(Tiles::MIP);
             header.set_tiles(Some(Tiles { levels, round_up: options.round_up, ..tiles }))?
         }
     }
@@ -198,13 +196,13 @@ fn restructure(header: &mut Header, options: &ConvertOptions) -> Result<()> {
 pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOptions) -> Result<()> {
     let mut options = options.clone();
     let changes_window = options.crop.is_some() || options.resize.is_some();
-    options.write.generate_levels |= options.levels.is_some() || changes_window;
+    options.write.make_levels |= options.levels.is_some() || changes_window;
     let options = &options;
     reader.check_any_spectra_decodable()?;
     if options.wavelengths.is_some() {
         reader.check_spectral().about(reader.name())?;
     }
-    let parts = match &options.layer {
+    let parts = match &options.keep_layer {
         Some(name) => reader.find_part(Some(name)).map(|part| part..part + 1)?,
         None => 0..reader.headers().len(),
     };

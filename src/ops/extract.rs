@@ -25,7 +25,7 @@ impl Extract {
     /// Applies the options to `header`, which is that of `part`.
     pub(super) fn new(reader: &Reader, part: usize, header: &mut Header, options: &ConvertOptions) -> Result<Self> {
         let channel_count = header.channels().len();
-        if let Some(name) = &options.layer {
+        if let Some(name) = &options.keep_layer {
             header.keep_layer(header.layer_index(Some(name))?);
             // The color labels of the first part describe the whole file, and that part may be left out.
             for label in ColorLabel::of_part(header, &reader.headers()[0]) {

@@ -2,6 +2,7 @@
 //!
 //! Every operation gives the same bits on every processor. On x86-64 it is one instruction of SSE2.
 
+#[cfg(target_arch = "x86_64")]
 use bytemuck::cast;
 use std::ops::{Add, BitAnd, Div, Mul, Sub};
 

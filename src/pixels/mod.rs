@@ -19,7 +19,7 @@ pub(crate) mod wavelet;
 #[cfg(target_arch = "x86_64")]
 use dispatch::has_avx2;
 pub(crate) use dispatch::tuned;
-pub(crate) use float_mode::DefaultFloatMode;
+pub(crate) use float_mode::{DefaultFloatMode, quotient};
 pub(crate) use four::Four;
 pub(crate) use memory::{MemoryType, advise_huge_pages, chunk_buffer, release_pages};
 pub use memory::{Sample, Samples};

@@ -22,7 +22,7 @@ CUBE = colors.cube(26)
 def from_file(sxr, rgb, usage, space):
     with tempfile.TemporaryDirectory() as folder:
         source = write_exr(Path(folder, "in.exr"), {name: rgb[None, :, axis] for axis, name in enumerate("RGB")})
-        sxr.uplift(source, None, Path(folder, "out.exr"), uplift_options(sxr, usage, space), None, None)
+        sxr.uplift_file(source, None, Path(folder, "out.exr"), uplift_options(sxr, usage, space), None, None)
         channels = exr_oracle.read(Path(folder, "out.exr"))
     bands = [channels[f"{'S0' if usage == 'LIGHT' else 'T'}.{nm}nm"][0] for nm in NM]
     return colors.xyz_of_bands(np.stack(bands, -1), NM, usage == "LIGHT")

@@ -116,7 +116,7 @@ def test_the_c_api_generates_levels_and_their_previews(sxr, path, how):
                 sxr.image_save(image, path, None)
         else:
             with sxr.owned(
-                "writer_open", path, [header], 1, sxr.struct("write_options", flags=sxr.WRITE_LEVELS)
+                "writer_open", path, [header], 1, sxr.struct("write_options", flags=sxr.WRITE_MAKE_LEVELS)
             ) as writer:
                 with pytest.raises(Refusal, match="full resolution alone"):
                     sxr.writer_write(writer, sxr.struct("region", level_x=1), *sxr.buffers({sxr.S0: film}))
@@ -137,7 +137,7 @@ def test_an_edit_leaves_stale_levels_which_a_save_and_validate_tell_of(sxr, comm
     def edit(image):
         ctypes.c_float.from_address(sxr.result("image_edit_samples", image, 0, None, sxr.S0)).value = 0.9
 
-    for flags, is_stale in [(0, True), (sxr.WRITE_LEVELS, False)]:
+    for flags, is_stale in [(0, True), (sxr.WRITE_MAKE_LEVELS, False)]:
         with sxr.owned("report_new") as report, sxr.owned("image_load", path, None) as image:
             edit(image)
             sxr.image_save(image, path, sxr.struct("write_options", flags=flags, report=report))

@@ -254,3 +254,9 @@ def test_other_formats_are_imported(spectral_exr, tmp_path):
     np.save(tmp_path / "cube.npy", cube(4, 5, 3))
     image = spectral_exr.import_image(tmp_path / "cube.npy", wavelengths=NM, kind="reflective", scale=2)
     np.testing.assert_array_equal(image.samples("T"), 2 * cube(4, 5, 3))
+
+
+def test_levels_without_tiles_get_tiles_of_64(spectral_exr, tmp_path):
+    spectral_exr.save(tmp_path / "texture.exr", np.ones((70, 90, 2), "f4"), [500, 600], levels="mip")
+    tiles = exr.header(tmp_path / "texture.exr")["tiles"]
+    assert (tiles.xSize, tiles.ySize, tiles.mode.name) == (64, 64, "MIPMAP_LEVELS")

@@ -119,7 +119,7 @@ impl Convert {
                 levels: self.levels,
                 crop: self.crop,
                 resize: self.resize,
-                layer: self.layer.clone(),
+                keep_layer: self.layer.clone(),
                 drop_polarization: self.drop.contains(&Component::S1),
                 drop_reradiation: self.drop.contains(&Component::Reradiation),
                 ..ConvertOptions::default()

@@ -5,7 +5,7 @@ use plotters::coord::types::RangedCoordf64;
 use std::ops::Range;
 
 /// A range of values, with a power of ten moved into the label if they are very large or small.
-pub(super) struct Axis {
+pub(super) struct PlotAxis {
     pub label: String,
     /// In multiples of `unit`.
     pub range: Range<f64>,
@@ -26,7 +26,7 @@ fn superscript(power: i32) -> String {
     power.to_string().chars().map(|letter| letter.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize])).collect()
 }
 
-impl Axis {
+impl PlotAxis {
     pub(super) fn new(label: &str, [low, high]: [f64; 2], ticks: usize) -> Self {
         let [low, high] = match high - low {
             0.0 if low == 0.0 => [0.0, 1.0],

@@ -1,6 +1,6 @@
 //! Lays out curves, matrices and color keys, the same for SVG and PNG.
 
-use super::axis::{Axis, extent};
+use super::axis::{PlotAxis, extent};
 use super::raster::Raster;
 use crate::base::{Result, alloc, error, steers_terminal};
 use crate::cli::picture::output::{Draft, Format, Output};
@@ -46,7 +46,7 @@ pub(super) struct Panel {
 }
 
 /// An entry of a matrix.
-pub(super) struct Cell {
+pub(super) struct MatrixCell {
     /// Incoming and outgoing.
     pub gates: [[f64; 2]; 2],
     /// `None` on the diagonal, which would outshine the rest.
@@ -64,7 +64,7 @@ pub(super) enum Body {
     /// Panels whose curves have the same labels.
     Curves(Vec<Panel>),
     /// The cells, and the diagonal as a curve.
-    Matrix(Vec<Cell>, Panel),
+    Matrix(Vec<MatrixCell>, Panel),
     Key(Key),
 }
 
@@ -100,8 +100,12 @@ fn size<B: DrawingBackend>(area: &Area<B>) -> [i32; 2] {
 }
 
 /// Labels the axes that have a label, and has `draw` fill the plane between them.
-fn frame<B: DrawingBackend>(area: &Area<B>, [x, y]: [&Axis; 2], draw: impl FnOnce(&Plane<B>) -> Drawn<B>) -> Drawn<B> {
-    let room = |axis: &Axis, points: i32| if axis.label.is_empty() { 0 } else { points * PT };
+fn frame<B: DrawingBackend>(
+    area: &Area<B>,
+    [x, y]: [&PlotAxis; 2],
+    draw: impl FnOnce(&Plane<B>) -> Drawn<B>,
+) -> Drawn<B> {
+    let room = |axis: &PlotAxis, points: i32| if axis.label.is_empty() { 0 } else { points * PT };
     // An upright key has no x axis, and its numbers on the right.
     let side = if x.label.is_empty() { LabelAreaPosition::Right } else { LabelAreaPosition::Left };
     let mut chart = ChartBuilder::on(area)
@@ -113,7 +117,7 @@ fn frame<B: DrawingBackend>(area: &Area<B>, [x, y]: [&Axis; 2], draw: impl FnOnc
     let ([width, height], line) = (size(area), INK.stroke_width(PT as u32 / 2));
     let mut mesh = chart.configure_mesh();
     let (x_tick, y_tick) = (|&place: &f64| x.tick(place), |&place: &f64| y.tick(place));
-    let ticks = |axis: &Axis| if axis.label.is_empty() { 0 } else { axis.ticks };
+    let ticks = |axis: &PlotAxis| if axis.label.is_empty() { 0 } else { axis.ticks };
     mesh.x_labels(ticks(x)).x_label_formatter(&x_tick).x_desc(fit(area, &x.label, 13, width)?.0);
     mesh.y_labels(ticks(y)).y_label_formatter(&y_tick).y_desc(fit(area, &y.label, 13, height)?.0);
     mesh.label_style(font(12)).axis_desc_style(font(13)).axis_style(line).set_all_tick_mark_size(4 * PT);
@@ -127,9 +131,9 @@ fn frame<B: DrawingBackend>(area: &Area<B>, [x, y]: [&Axis; 2], draw: impl FnOnc
 }
 
 /// Axes for `area` with as many ticks as read well there.
-fn axes<B: DrawingBackend>(area: &Area<B>, x: (&str, [f64; 2]), y: (&str, [f64; 2])) -> [Axis; 2] {
+fn axes<B: DrawingBackend>(area: &Area<B>, x: (&str, [f64; 2]), y: (&str, [f64; 2])) -> [PlotAxis; 2] {
     let [width, height] = size(area).map(|side| (side / PT) as usize);
-    [Axis::new(x.0, x.1, width / 42), Axis::new(y.0, y.1, height / 30)]
+    [PlotAxis::new(x.0, x.1, width / 42), PlotAxis::new(y.0, y.1, height / 30)]
 }
 
 fn draw_panel<B: DrawingBackend>(area: &Area<B>, panel: &Panel) -> Drawn<B> {
@@ -194,7 +198,7 @@ impl Key {
     }
 }
 
-fn draw_matrix<B: DrawingBackend>(area: &Area<B>, cells: &[Cell], diagonal: &Panel) -> Drawn<B> {
+fn draw_matrix<B: DrawingBackend>(area: &Area<B>, cells: &[MatrixCell], diagonal: &Panel) -> Drawn<B> {
     let (left, right) = area.split_horizontally((size(area)[0] - 108 * PT) / 2);
     let (bar, curve) = right.split_horizontally(108 * PT);
     let [low, high] = extent(cells.iter().filter_map(|cell| cell.value).chain([0.0]));

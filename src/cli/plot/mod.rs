@@ -5,13 +5,13 @@ mod chart;
 mod raster;
 
 use super::picture::output::Draft;
-use super::picture::{Output, View};
+use super::picture::{Output, Quantity};
 use crate::base::{Context, Result, bail};
 use crate::image::stokes::Measure;
 use crate::image::{BlockSlots, LayerReader};
 use crate::layout::{Component, key};
 use crate::meta::Rect;
-use chart::{Body, Cell, Chart, Curve, Key, MAX_CURVES, Panel};
+use chart::{Body, Chart, Curve, Key, MAX_CURVES, MatrixCell, Panel};
 
 /// What a plot is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,8 +115,9 @@ fn panel(spectra: &LayerReader<'_>, component: Component, places: &[Means]) -> R
 fn matrix(spectra: &LayerReader<'_>, means: &Means) -> Result<Body> {
     let bands = spectra.bands(Component::T)?;
     let pairs = spectra.layer.pairs().iter().zip(&means.values[Component::Reradiation as usize]);
-    let cells = pairs.map(|(pair, &value)| Cell { gates: pair.map(|nm| bands.pair_gate(nm)), value: Some(value) });
-    let diagonal = (0..bands.len()).map(|band| Cell { gates: [bands.gate(band); 2], value: None });
+    let cells =
+        pairs.map(|(pair, &value)| MatrixCell { gates: pair.map(|nm| bands.pair_gate(nm)), value: Some(value) });
+    let diagonal = (0..bands.len()).map(|band| MatrixCell { gates: [bands.gate(band); 2], value: None });
     let curves = vec![curve(spectra, Component::T, means, "")?];
     let quantity = quantity(spectra, Component::T, "T (the diagonal)");
     Ok(Body::Matrix(cells.chain(diagonal).collect(), Panel { quantity, curves }))
@@ -161,14 +162,14 @@ pub(crate) fn plot(spectra: LayerReader<'_>, output: &Output, options: &PlotOpti
 }
 
 /// Draws which value each color of a preview stands for.
-pub(super) fn key<'a>(spectra: LayerReader<'_>, view: View, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
+pub(super) fn key<'a>(spectra: LayerReader<'_>, view: Quantity, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
     let quantity = match view {
-        View::Color => bail!(Argument, "a color picture has no key"),
-        View::Samples(component) => quantity(&spectra, component, component.name()),
-        View::Polarization(Measure::Total) => "Degree of polarization".to_owned(),
-        View::Polarization(Measure::Linear) => "Degree of linear polarization".to_owned(),
-        View::Polarization(Measure::Circular) => "Degree of circular polarization".to_owned(),
-        View::Polarization(Measure::Angle) => "Angle of polarization (°)".to_owned(),
+        Quantity::Color => bail!(Argument, "a color picture has no key"),
+        Quantity::Samples(component) => quantity(&spectra, component, component.name()),
+        Quantity::Polarization(Measure::Total) => "Degree of polarization".to_owned(),
+        Quantity::Polarization(Measure::Linear) => "Degree of linear polarization".to_owned(),
+        Quantity::Polarization(Measure::Circular) => "Degree of circular polarization".to_owned(),
+        Quantity::Polarization(Measure::Angle) => "Angle of polarization (°)".to_owned(),
     };
     let (palette, range) = view.scale(gain);
     Chart { title: String::new(), body: Body::Key(Key { palette, range, quantity }) }.draft(None, output)

@@ -47,6 +47,11 @@ fn table<T: bytemuck::Zeroable, const N: usize>(buffer: &mut Vec<T>) -> Result<&
     Ok(&mut alloc::scratch(buffer, N)?.as_chunks_mut().0[0])
 }
 
+/// Tells the optimizer that the branch which calls this is seldom taken.
+#[cold]
+#[inline(always)]
+fn cold_path() {}
+
 enum Method {
     None,
     Rle,

@@ -3,8 +3,9 @@
 //! The `exr` crate sizes these chunks wrongly when a channel is subsampled.
 
 use super::{Effort, RawLayout, Scratch, Wanted};
-use crate::base::{Result, alloc};
+use crate::base::Result;
 use crate::meta::{Rect, SampleType};
+use crate::pixels::chunk_buffer;
 
 fn kept_bytes(sample_type: SampleType) -> usize {
     if sample_type == SampleType::Float { 3 } else { sample_type.bytes() }
@@ -61,7 +62,7 @@ pub(super) fn compress(
     scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let plain = alloc::scratch(&mut scratch.plain, planes_size(layout, chunk))?;
+    let plain = chunk_buffer(&mut scratch.plain, planes_size(layout, chunk))?;
     let mut at = 0;
     for row in layout.rows(chunk) {
         let planes = &mut plain[at..][..row.samples() * kept_bytes(row.sample_type)];
@@ -83,7 +84,7 @@ pub(super) fn decompress(
     scratch: &mut Scratch,
 ) -> Result<()> {
     let chunk = wanted.chunk;
-    let plain = alloc::scratch(&mut scratch.plain, planes_size(layout, chunk))?;
+    let plain = chunk_buffer(&mut scratch.plain, planes_size(layout, chunk))?;
     scratch.deflate.inflate(packed, plain)?;
     let mut at = 0;
     for row in layout.rows(chunk) {

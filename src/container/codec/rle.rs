@@ -4,14 +4,14 @@
 
 use super::{RawLayout, Scratch, Wanted};
 use crate::base::{Result, alloc, error};
-use crate::pixels::predictor;
+use crate::pixels::{chunk_buffer, predictor};
 
 const LONGEST_RUN: usize = 128;
 const LONGEST_LITERAL: usize = 127;
 pub(super) const BEST_RATIO: usize = LONGEST_RUN / 2;
 
 pub(super) fn compress(raw: &[u8], scratch: &mut Scratch, out: &mut Vec<u8>) -> Result<()> {
-    let plain = alloc::scratch(&mut scratch.plain, raw.len())?;
+    let plain = chunk_buffer(&mut scratch.plain, raw.len())?;
     predictor::encode(raw, plain);
     alloc::reserve(out, raw.len() + raw.len() / LONGEST_LITERAL + 1)?;
     let mut rest = &*plain;
@@ -53,7 +53,7 @@ pub(super) fn decompress(
     raw: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<()> {
-    let plain = alloc::scratch(&mut scratch.plain, raw.len())?;
+    let plain = chunk_buffer(&mut scratch.plain, raw.len())?;
     expand(packed, plain)?;
     predictor::decode(plain, &wanted.byte_ranges(layout, predictor::LEAST_GAP), raw);
     Ok(())

@@ -6,7 +6,7 @@
 //! follow the true position into each stretch until it meets a boundary that the stretch found, and keep what comes
 //! after it. If they never meet, the stretch is decoded again, so the result is always that of a plain decoder.
 
-use super::table;
+use super::{cold_path, table};
 use crate::base::Result;
 use crate::pixels::tuned;
 use bytemuck::Pod;
@@ -68,7 +68,7 @@ pub(super) trait Code {
 pub(super) fn padded_bytes<const N: usize>(input: &[u8], bit: usize) -> [u8; N] {
     let rest = input.get(bit / 8..).unwrap_or_default();
     rest.first_chunk().copied().unwrap_or_else(|| {
-        std::hint::cold_path();
+        cold_path();
         let mut bytes = [0; N];
         bytes[..rest.len()].copy_from_slice(rest);
         bytes
@@ -197,7 +197,7 @@ impl<C: Code> Decoder<'_, C> {
                         at[stretch] = Position { bits: at[stretch].bits + used, items: ends[stretch] };
                     }
                     if used.is_none() || counts[stretch] == 0 {
-                        std::hint::cold_path();
+                        cold_path();
                         at[stretch] = self.keep_token(stretch, at[stretch]);
                     }
                 }

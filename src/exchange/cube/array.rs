@@ -32,14 +32,14 @@ impl Interleave {
     }
 
     /// The axes, from the one that changes slowest in the file to the one that changes fastest.
-    pub(crate) fn axes(self) -> [Axis; 3] {
-        use Axis::{Band, X, Y};
+    pub(crate) fn axes(self) -> [CubeAxis; 3] {
+        use CubeAxis::{Band, X, Y};
         [[Band, Y, X], [Y, Band, X], [Y, X, Band]][self as usize]
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Axis {
+pub(crate) enum CubeAxis {
     X,
     Y,
     Band,
@@ -50,7 +50,7 @@ pub(crate) enum Axis {
 pub(crate) struct Shape {
     pub size: Size,
     /// From the slowest to the fastest.
-    pub axes: [Axis; 3],
+    pub axes: [CubeAxis; 3],
 }
 
 impl Shape {
@@ -59,18 +59,18 @@ impl Shape {
         Self { size: Size { height, ..self.size }, ..self }
     }
 
-    pub(crate) fn length(self, axis: Axis) -> usize {
+    pub(crate) fn length(self, axis: CubeAxis) -> usize {
         [self.size.width, self.size.height, self.size.bands][axis as usize]
     }
 
     /// The samples from one place to the next along `axis`.
-    pub(crate) fn stride(self, axis: Axis) -> u64 {
+    pub(crate) fn stride(self, axis: CubeAxis) -> u64 {
         self.axes.iter().rev().take_while(|&&faster| faster != axis).map(|&faster| self.length(faster) as u64).product()
     }
 
     /// Where the array holds `lines`, as ranges of samples. Joined, they are an array of those lines in the same order.
     pub(crate) fn runs(self, lines: Range<usize>) -> impl Iterator<Item = Range<u64>> {
-        let (step, height) = (self.stride(Axis::Y), self.size.height as u64);
+        let (step, height) = (self.stride(CubeAxis::Y), self.size.height as u64);
         let at = move |run: u64, y: usize| (run * height + y as u64) * step;
         let count = self.size.width as u64 * self.size.bands as u64 / step;
         (0..count).map(move |run| at(run, lines.start)..at(run, lines.end))
@@ -203,7 +203,7 @@ impl Array {
         let ArrayLayout { start, shape, encoding, .. } = self.layout;
         let line_bytes = alloc::product(&[shape.size.width, shape.size.bands, encoding.bytes])?;
         // Where y changes fastest, as in Fortran's order, it takes many lines to make each read worth its cost.
-        let for_long_runs = (1024 / (shape.stride(Axis::Y) as usize * encoding.bytes)).min((32 << 20) / line_bytes);
+        let for_long_runs = (1024 / (shape.stride(CubeAxis::Y) as usize * encoding.bytes)).min((32 << 20) / line_bytes);
         let lines = ((4 << 20) / line_bytes).max(for_long_runs).max(1);
         self.held = y..shape.size.height.min(y + lines);
         let mut rest = alloc::scratch(&mut self.bytes, self.held.len() * line_bytes)?;
@@ -225,7 +225,7 @@ impl Lines for Array {
         if !self.held.contains(&y) {
             self.load(y)?;
         }
-        let (layout, axes) = (&self.layout, [Axis::X, Axis::Y, Axis::Band]);
+        let (layout, axes) = (&self.layout, [CubeAxis::X, CubeAxis::Y, CubeAxis::Band]);
         let [x_step, y_step, band_step] =
             axes.map(|axis| layout.shape.with_height(self.held.len()).stride(axis) as usize);
         let [x_in_file, y_in_file, band_in_file] = axes.map(|axis| layout.shape.stride(axis));

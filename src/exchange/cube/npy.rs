@@ -1,6 +1,6 @@
 //! NumPy's `.npy` files: a Python dictionary that describes an array, and then the array.
 
-use super::array::{Array, ArrayLayout, Axis, Encoding, Number, Shape};
+use super::array::{Array, ArrayLayout, CubeAxis, Encoding, Number, Shape};
 use super::{LineReader, Size, StoredCube};
 use crate::base::{Limits, Report, Result, alloc, bail, error};
 use crate::container::{Source, open_file};
@@ -48,7 +48,7 @@ fn encoding(header: &str) -> Result<Encoding> {
 
 /// The bands are the last axis, unless only the first has the length that the caller `expects`.
 fn shape(header: &str, expects: Option<usize>, report: &Report) -> Result<Shape> {
-    use Axis::{Band, X, Y};
+    use CubeAxis::{Band, X, Y};
     let tuple = value(header, "shape")?.strip_prefix('(').and_then(|rest| rest.split_once(')'));
     let tuple = tuple.map_or("?", |(inside, _)| inside);
     // Python 2 puts an L after a long integer.

@@ -7,11 +7,20 @@ use std::path::{Path, PathBuf};
 /// The usual extensions of a data file.
 pub(super) const DATA: [&str; 11] = ["", "img", "dat", "raw", "bsq", "bil", "bip", "sli", "bin", "cube", "hyspex"];
 
+/// `path` with `extension` after any that it has. An empty one adds nothing.
+pub(super) fn with_added_extension(path: &Path, extension: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    if !extension.is_empty() {
+        name.push(format!(".{extension}"));
+    }
+    name.into()
+}
+
 /// The headers beside the data file at `path`. The first is in force: `cube.raw.hdr` comes before `cube.hdr`.
 pub(super) fn headers_of(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     // A table or a picture made from a cube may well share the cube's name.
     let shares_stem = !has_extension(path, &["csv", "tsv", "txt", "spd", "bfc", "png", "jpg", "tif", "tiff", "xml"]);
-    let added = ["hdr", "HDR"].map(|extension| path.with_added_extension(extension));
+    let added = ["hdr", "HDR"].map(|extension| with_added_extension(path, extension));
     let replaced = ["hdr", "HDR"].map(|extension| path.with_extension(extension));
     let headers = added.into_iter().chain(replaced.into_iter().filter(move |_| shares_stem));
     headers.filter(|header| Format::of(header).is_ok_and(|format| format == Some(Format::EnviHeader)))
@@ -22,7 +31,7 @@ pub(super) fn data_files(path: &Path) -> Vec<PathBuf> {
     let stem = path.with_extension("");
     let spelled = |extension: &str| {
         let names =
-            [extension.to_owned(), extension.to_uppercase()].map(|extension| stem.with_added_extension(extension));
+            [extension.to_owned(), extension.to_uppercase()].map(|extension| with_added_extension(&stem, &extension));
         names.into_iter().find(|name| name.is_file() && name != path)
     };
     DATA.into_iter().filter_map(spelled).collect()

@@ -51,7 +51,7 @@ impl Outputs {
         let mut moved_headers = Vec::new();
         for header in &headers {
             for other in described_files(header, options).into_iter().filter(|other| *other != data) {
-                let moved = other.with_added_extension("hdr");
+                let moved = locate::with_added_extension(&other, "hdr");
                 if moved.exists() {
                     bail!(Argument, "{} is the header of {}; choose another name", header.display(), other.display());
                 }

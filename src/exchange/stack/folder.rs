@@ -1,7 +1,7 @@
 //! Reads and writes more files than a process may hold open, and puts none in its place before all are whole.
 
 use crate::base::{About, Result, bail};
-use crate::container::{Sink, Source, Temporaries, close};
+use crate::container::{Sink, Source, Temporaries, close, replace};
 use crate::exchange::Format;
 use std::fs::{self, File};
 use std::io;
@@ -71,7 +71,7 @@ impl Staging {
 
     /// Moves each file to its place. A symbolic link there is replaced, not followed.
     pub(super) fn commit(mut self, names: &[String]) -> Result<()> {
-        names.iter().try_for_each(|name| fs::rename(self.hidden.join(name), self.folder.join(name)).about(name))?;
+        names.iter().try_for_each(|name| replace(&self.hidden.join(name), &self.folder.join(name)).about(name))?;
         self.made.clear();
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::folder::Staging;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Result, alloc, bail, list_some};
+use crate::base::{About, Result, Sort, alloc, bail, list_some};
 use crate::image::Strips;
 use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
@@ -30,7 +30,8 @@ fn safe_for_path(text: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || ".,-+".contains(c) { c } else { '_' };
     let text: String = text.chars().map(keep).collect();
     // The end of a channel's name is what tells it from the others.
-    text[text.ceil_char_boundary(text.len().saturating_sub(100))..].trim_start_matches(['.', '-']).to_owned()
+    let end = (text.len().saturating_sub(100)..).find_map(|start| text.get(start..)).unwrap_or_default();
+    end.trim_start_matches(['.', '-']).to_owned()
 }
 
 /// A name for each channel's file. They differ even where case does not count.
@@ -151,7 +152,7 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let mut older: Vec<String> =
         listed.filter(|name| name.starts_with(&format!("{stem}_")) && !written.contains(name)).collect();
     if !older.is_empty() {
-        older.sort();
+        older.order_by(Ord::cmp);
         report.warn("", format!("{} also holds {}, which a merge would take in", folder.display(), list_some(older)));
     }
     Ok(names.iter().map(|name| folder.join(name)).collect())

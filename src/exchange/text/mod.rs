@@ -54,7 +54,7 @@ pub(crate) struct Hints<'a> {
 
 /// One or more spectra on the same wavelengths.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Table {
+pub(crate) struct SpectraTable {
     /// Nanometres, ascending.
     pub wavelengths: Vec<f64>,
     /// Each has a value for every wavelength.
@@ -65,7 +65,7 @@ pub(crate) struct Table {
     pub kind: Option<Kind>,
 }
 
-impl Table {
+impl SpectraTable {
     /// Every spectrum as a curve.
     pub(crate) fn curves(&self) -> Result<Vec<Spectrum>> {
         self.spectra.iter().map(|values| Spectrum::new(&self.wavelengths, values)).collect()
@@ -87,12 +87,12 @@ pub(crate) fn read_spectrum(path: &Path, limits: &Limits, report: &Report) -> Re
 }
 
 /// Reads a file that holds any number of spectra. Errors and warnings name the file.
-pub(crate) fn read_table(path: &Path, hints: &Hints, limits: &Limits, report: &Report) -> Result<Table> {
+pub(crate) fn read_table(path: &Path, hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
     super::about_file(path, report, |report| parse_table(&encoding::read(path, limits)?, hints, limits, report))
 }
 
 /// Reads the spectra in the bytes of a text file.
-pub(crate) fn parse_table(bytes: &[u8], hints: &Hints, limits: &Limits, report: &Report) -> Result<Table> {
+pub(crate) fn parse_table(bytes: &[u8], hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
     limits.check_text_bytes(bytes.len() as u64)?;
     let text = encoding::decode(bytes)?;
     let text = grid::normalize(&text);

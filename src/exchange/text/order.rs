@@ -21,7 +21,7 @@ impl Points<'_> {
         order.order_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
         let is_twice = |a: usize, b: usize| same_band(self.wavelengths[a], self.wavelengths[b]);
         let differ = |a: usize, b: usize| self.spectra.iter().any(|y| y[a] != y[b] && y[a].to_bits() != y[b].to_bits());
-        if let Some(&[a, b]) = order.array_windows().find(|&&[a, b]| is_twice(a, b) && differ(a, b)) {
+        if let Some(&[a, b]) = order.windows(2).find(|two| is_twice(two[0], two[1]) && differ(two[0], two[1])) {
             let (nm, first, second) = (self.wavelengths[a], self.lines[a], self.lines[b]);
             let place = if first == second { format!("line {first}") } else { format!("lines {first} and {second}") };
             bail!(Corrupt, "two values for {nm} nm in {place}; remove one, or give each measurement a column");

@@ -3,11 +3,11 @@
 use super::number::{Decimal, Number, Position, is_gap, value};
 use super::order::Points;
 use super::sheet::{Cell, Series, Sheet, Wavelengths};
-use super::{Hints, Table, labels};
+use super::{Hints, SpectraTable, labels};
 use crate::base::{About, Limits, Report, Result, alloc, bail, error};
 use crate::exchange::{quoted, unit::Unit};
 
-pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Report) -> Result<Table> {
+pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
     limits.check_dimension(sheet.spectra.len() as u64)?;
     let axis = if let Wavelengths::Cells(axis) = &sheet.wavelengths { Some(axis) } else { None };
     let usual = usual_decimal(axis.into_iter().chain(&sheet.spectra).flat_map(|series| &series.cells));
@@ -29,7 +29,7 @@ pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Repor
         close_gaps(values, &order, series, report)?;
     }
     let names = sheet.spectra.iter().map(|series| series.headings.last().copied().unwrap_or_default().into());
-    Ok(Table { wavelengths: sorted(&wavelengths), spectra, names: names.collect(), kind: sheet.kind })
+    Ok(SpectraTable { wavelengths: sorted(&wavelengths), spectra, names: names.collect(), kind: sheet.kind })
 }
 
 fn number(cell: &Cell) -> Option<Number> {

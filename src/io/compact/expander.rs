@@ -1,7 +1,7 @@
 //! From a chunk that a compact file stores to lines with a float row for each band.
 
 use super::integers;
-use super::rows::{Mapping, Scratch, bytes_of};
+use super::rows::{ChannelMap, Scratch, bytes_of};
 use crate::base::{Result, alloc};
 use crate::container::{Line, RawLayout};
 use crate::io::spans;
@@ -18,7 +18,7 @@ pub(in crate::io) struct Expander {
     /// The part as the file has it.
     pub stored: Part,
     form: Arc<Form>,
-    mapping: Mapping,
+    mapping: ChannelMap,
 }
 
 impl Expander {
@@ -26,7 +26,7 @@ impl Expander {
     pub(in crate::io) fn new(header: &Header) -> Result<Option<Self>> {
         let Some(form) = header.compact_form().cloned() else { return Ok(None) };
         let (stored, header) = (form.stored_part(header), form.beside_bands(header)?);
-        Ok(Some(Self { mapping: Mapping::new(&header, &stored, &form)?, header, stored, form }))
+        Ok(Some(Self { mapping: ChannelMap::new(&header, &stored, &form)?, header, stored, form }))
     }
 
     /// The layout of the lines that [`Self::expand`] makes.
@@ -36,7 +36,7 @@ impl Expander {
 
     /// Whether each stored channel is needed to give those channels of [`Self::header`] that are `wanted`.
     pub(in crate::io) fn stored_channels(&self, wanted: &[bool]) -> Vec<bool> {
-        let Mapping { shared, bands, integers, .. } = &self.mapping;
+        let ChannelMap { shared, bands, integers, .. } = &self.mapping;
         let mut is_needed = vec![false; self.stored.channels.len()];
         shared.iter().for_each(|channel| is_needed[channel.stored] = wanted[channel.among_bands]);
         let groups = bands.iter().zip(integers).filter(|(bands, _)| bands.iter().flatten().any(|&band| wanted[band]));
@@ -46,7 +46,7 @@ impl Expander {
 
     /// The stored chunk that stands in for one that a file lacks. Its integers are zeros, whose bits are not.
     pub(in crate::io) fn black_chunk(&self, chunk: Rect) -> Result<Vec<u8>> {
-        let Mapping { stored_layout, integers, .. } = &self.mapping;
+        let ChannelMap { stored_layout, integers, .. } = &self.mapping;
         let mut raw = alloc::zeroed(stored_layout.size(chunk) as usize)?;
         stored_layout.each_line(chunk, chunk, &mut Line::default(), |y, line| {
             for span in spans(chunk, y) {
@@ -70,7 +70,7 @@ impl Expander {
         scratch: &mut Scratch,
         visit: &mut dyn FnMut(Rect, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let Mapping { band_layout, stored_layout, shared, bands, integers } = &self.mapping;
+        let ChannelMap { band_layout, stored_layout, shared, bands, integers } = &self.mapping;
         let Scratch { raw: out, band_line, stored_line, rows, steps, .. } = scratch;
         let (area, mut samples) = (chunk.intersection(&region), [[0.0; SPAN]; 2]);
         let is_wanted = |channel: &Option<usize>| channel.is_some_and(|index| wanted[index]);

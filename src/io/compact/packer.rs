@@ -2,7 +2,7 @@
 
 use super::encoder::Encoder;
 use super::integers;
-use super::rows::{BandLine, Mapping, Scratch, bytes_of};
+use super::rows::{BandLine, ChannelMap, Scratch, bytes_of};
 use crate::base::Result;
 use crate::container::Chunk;
 use crate::io::spans;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub(in crate::io) struct Packer {
     /// The part as the file has it.
     pub stored: Part,
-    mapping: Mapping,
+    mapping: ChannelMap,
     /// One for each group, or none if the chunks come with their integers beside their bands.
     encoders: Arc<[Encoder]>,
 }
@@ -25,7 +25,7 @@ impl Packer {
     pub(super) fn new(header: &Header, form: &Form, encoders: Arc<[Encoder]>) -> Result<Self> {
         let mut stored = form.stored_part(header);
         form.add_attributes(header, &mut stored)?;
-        Ok(Self { mapping: Mapping::new(header, &stored, form)?, stored, encoders })
+        Ok(Self { mapping: ChannelMap::new(header, &stored, form)?, stored, encoders })
     }
 
     pub(in crate::io) fn copies_integers(&self) -> bool {
@@ -38,7 +38,7 @@ impl Packer {
 
     /// A buffer that holds the stored chunk for the chunk of bands `raw`, after [`Chunk::HEADROOM`].
     pub(in crate::io) fn pack<'a>(&self, chunk: Rect, raw: &[u8], scratch: &'a mut Scratch) -> Result<&'a mut Vec<u8>> {
-        let Mapping { band_layout, stored_layout, shared, bands, integers } = &self.mapping;
+        let ChannelMap { band_layout, stored_layout, shared, bands, integers } = &self.mapping;
         let Scratch { raw: buffer, band_line, stored_line, rows, encoder: encoding, .. } = scratch;
         let out = &mut chunk_buffer(buffer, Chunk::HEADROOM + self.stored_size(chunk))?[Chunk::HEADROOM..];
         band_layout.each_line(chunk, chunk, band_line, |y, line| {

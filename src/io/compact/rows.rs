@@ -105,7 +105,7 @@ pub(super) struct SharedChannel {
 }
 
 /// How the channels of a header with bands correspond to those of its stored part.
-pub(super) struct Mapping {
+pub(super) struct ChannelMap {
     pub(super) band_layout: RawLayout,
     pub(super) stored_layout: RawLayout,
     /// In the order of the stored channels. If the header has the integers too, these are all of them.
@@ -115,7 +115,7 @@ pub(super) struct Mapping {
     pub(super) integers: Vec<Vec<usize>>,
 }
 
-impl Mapping {
+impl ChannelMap {
     pub(super) fn new(header: &Header, stored: &Part, form: &Form) -> Result<Self> {
         let shared = stored.channels.iter().enumerate().filter_map(|(index, channel)| {
             let (sample_bytes, sampling) = (channel.sample_type.bytes(), channel.sampling[0]);

@@ -56,7 +56,7 @@ impl Treatment {
         let rounds = options.mantissa_bits > 0 || (options.sample_type == Some(SampleType::Half) && !is_asked);
         let is_lossless = options.compression.unwrap_or(header.compression()).is_lossless();
         let is_unchanged = mode == Mode::SameSpectra && !rounds && is_lossless && !options.expand;
-        let makes_levels = options.generate_levels && header.part.levels().len() > 1;
+        let makes_levels = options.make_levels && header.part.levels().len() > 1;
         if mode == Mode::Copy || (is_unchanged && !makes_levels && options.compact <= form.bound) {
             if is_asked && options.compact < form.bound {
                 note(format!("the spectra are compact already, and keep their bound of {}", form.bound));

@@ -48,16 +48,16 @@ pub(crate) enum Filter {
 }
 
 /// One new cell.
-struct Cell {
+struct OutputCell {
     /// The old cells that it covers.
     covered: Range<usize>,
-    /// The place of their first weight in [`Axis::weights`].
+    /// The place of their first weight in [`AxisStep::weights`].
     first_weight: usize,
 }
 
 /// The step from one number of cells to another that is no larger.
-pub(super) struct Axis {
-    cells: Vec<Cell>,
+pub(super) struct AxisStep {
+    cells: Vec<OutputCell>,
     /// Those of one new cell add up to 1.
     weights: Vec<f64>,
     /// Whether each new cell is the plain mean of two old ones.
@@ -66,7 +66,7 @@ pub(super) struct Axis {
     joins_ends: bool,
 }
 
-impl Axis {
+impl AxisStep {
     /// With `is_reversed`, both the old and the new cells are numbered from the far end.
     pub(super) fn new(from: usize, to: usize, spacing: Spacing, filter: Filter, is_reversed: bool) -> Result<Self> {
         // Both sets of edges are whole numbers of one small step, so that no sliver comes from rounding.
@@ -92,7 +92,7 @@ impl Axis {
             weights.extend(covered.clone().map(weight));
             let sum: f64 = weights[first_weight..].iter().sum();
             weights[first_weight..].iter_mut().for_each(|weight| *weight /= sum);
-            cells.push(Cell { covered, first_weight });
+            cells.push(OutputCell { covered, first_weight });
         }
         let is_mean = filter == Filter::Mean;
         let halves = is_mean && spacing == Spacing::Even && from == 2 * to;
@@ -123,7 +123,7 @@ impl Axis {
     /// Fills the row `new` from the row `old`. A cell of either is `slots` values.
     #[inline(always)]
     pub(super) fn apply(&self, old: &[f64], new: &mut [f64], slots: usize) {
-        let weights = |cell: &Cell| &self.weights[cell.first_weight..][..cell.covered.len()];
+        let weights = |cell: &OutputCell| &self.weights[cell.first_weight..][..cell.covered.len()];
         if slots == 1 && self.halves {
             new.iter_mut().zip(old.as_chunks().0).for_each(|(new, [left, right])| *new = 0.5 * left + 0.5 * right);
         } else if slots == 1 {

@@ -8,10 +8,10 @@ mod axis;
 
 pub(crate) use axis::{Filter, add_scaled};
 
-use crate::base::{Result, alloc, bail};
+use crate::base::{Result, Sort, alloc, bail};
 use crate::meta::{Part, SampleType};
 use crate::pixels::tuned;
-use axis::{Axis, Spacing};
+use axis::{AxisStep, Spacing};
 use std::ops::Range;
 
 /// What the pixels of an image cover.
@@ -36,17 +36,17 @@ impl Projection {
 struct Step {
     /// The earlier step that it is made from; `None` for the original.
     source: Option<usize>,
-    axis: Axis,
+    axis: AxisStep,
 }
 
 /// A step for each of `sides`, largest first.
 fn steps(from: usize, mut sides: Vec<usize>, spacing: Spacing, filter: Filter, is_reversed: bool) -> Result<Vec<Step>> {
-    sides.sort_unstable_by_key(|&side| std::cmp::Reverse(side));
+    sides.order_by_key(|&side| std::cmp::Reverse(side));
     sides.dedup();
     let step = |(nth, &side): (usize, &usize)| {
         let source = sides[..nth].iter().rposition(|&finer| filter == Filter::Mean && spacing.nests(finer, side));
         let from = source.map_or(from, |source| sides[source]);
-        Ok(Step { source, axis: Axis::new(from, side, spacing, filter, is_reversed)? })
+        Ok(Step { source, axis: AxisStep::new(from, side, spacing, filter, is_reversed)? })
     };
     sides.iter().enumerate().map(step).collect()
 }

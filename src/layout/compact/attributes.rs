@@ -1,7 +1,7 @@
 //! The attributes that hold a compact part's bound, the names of its bands, and its codebooks.
 
 use super::{BOUNDS, Codebook, Form, MAX_BASIS_SIZE, MAX_EXACT_SPECTRA};
-use crate::base::{About, Limits, Result, alloc, bail, error};
+use crate::base::{About, Limits, Result, Sort, alloc, bail, error};
 use crate::layout::{Findings, Header};
 use crate::meta::{Attribute, Channel, Compression, Name, Part, SampleType};
 use libdeflater::{CompressionLvl, Compressor, Decompressor};
@@ -182,7 +182,7 @@ fn put_bands_for_integers(part: &mut Part, groups: &[StoredGroup]) -> Result<()>
     }
     part.channels.retain(|channel| !integers.contains(channel.name()));
     // The channels of a plain file come sorted.
-    part.channels.sort_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
+    part.channels.order_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
     Ok(())
 }
 

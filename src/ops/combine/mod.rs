@@ -30,7 +30,7 @@ impl<'a> Combination<'a> {
     fn new(inputs: &'a [&'a Reader], options: &WriteOptions) -> Result<Self> {
         let Some(first) = inputs.first() else { bail!(Argument, "there are no inputs") };
         let mut headers = first.headers().to_vec();
-        let mut options = WriteOptions { generate_levels: true, ..options.clone() };
+        let mut options = WriteOptions { make_levels: true, ..options.clone() };
         for input in inputs {
             if input.headers().len() != headers.len() {
                 let (name, count) = (input.name(), input.headers().len());
@@ -39,7 +39,7 @@ impl<'a> Combination<'a> {
             for (part, (header, other)) in headers.iter_mut().zip(input.headers()).enumerate() {
                 input.check_decodable(part)?;
                 input.check_plausible(part)?;
-                let about = format_args!("{}{} differs from {}", input.part_prefix(part), input.name(), first.name());
+                let about = format!("{}{} differs from {}", input.part_prefix(part), input.name(), first.name());
                 alike::widen(header, other).about(about)?;
                 if options.preview == Preview::Auto && !alike::previews_match(header, other) {
                     let what = "the previews of the inputs differ in exposure or color, so a new one is generated";

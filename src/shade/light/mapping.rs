@@ -49,7 +49,7 @@ impl Mapping {
 
 /// A cell of the grid.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
+pub(super) struct GridCell {
     pub column: usize,
     pub row: usize,
 }
@@ -57,7 +57,7 @@ pub(super) struct Cell {
 /// A point within a cell. Both fractions are from 0 to 1.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Position {
-    pub cell: Cell,
+    pub cell: GridCell,
     pub across: f64,
     pub down: f64,
 }
@@ -71,7 +71,7 @@ impl Position {
 }
 
 /// The cells of one map.
-pub(super) struct Grid {
+pub(super) struct SphereGrid {
     pub mapping: Mapping,
     /// In texels.
     pub width: usize,
@@ -83,7 +83,7 @@ pub(super) struct Grid {
     row_edges: Vec<f64>,
 }
 
-impl Grid {
+impl SphereGrid {
     pub(super) fn new(mapping: Mapping, [width, height]: [usize; 2]) -> Result<Self> {
         let between = |texels: usize| (texels - 1).max(1);
         let (columns, rows) = match mapping {
@@ -109,7 +109,7 @@ impl Grid {
             let across = (0.5 - (x + 0.0).atan2(z + 0.0) / TAU) * columns - self.seam_offset();
             (if across < 0.0 { across + columns } else { across }, (x * x + z * z).sqrt().atan2(y) / PI * rows)
         };
-        let cell = Cell { column: (x as usize).min(self.columns - 1), row: (y as usize).min(self.rows - 1) };
+        let cell = GridCell { column: (x as usize).min(self.columns - 1), row: (y as usize).min(self.rows - 1) };
         Position { cell, across: x - cell.column as f64, down: y - cell.row as f64 }
     }
 
@@ -149,7 +149,7 @@ impl Grid {
 
     /// The texels at the corners of a cell, in row order.
     #[inline]
-    pub(super) fn corners(&self, Cell { column, row }: Cell) -> [Texel; 4] {
+    pub(super) fn corners(&self, GridCell { column, row }: GridCell) -> [Texel; 4] {
         let texel = |x: usize, y: usize| Texel { x: x as u32, y: y as u32 };
         let right = match self.mapping {
             Mapping::LatLong => (column + 1).min(self.width - 1),
@@ -168,7 +168,7 @@ impl Grid {
     }
 
     /// The solid angle that a cell counts for.
-    pub(super) fn cell_solid_angle(&self, Cell { column, row }: Cell) -> f64 {
+    pub(super) fn cell_solid_angle(&self, GridCell { column, row }: GridCell) -> f64 {
         if self.mapping != Mapping::Octahedral {
             return TAU / self.columns as f64 * (self.row_edges[row] - self.row_edges[row + 1]);
         }

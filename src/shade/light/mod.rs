@@ -15,10 +15,10 @@ mod wavelengths;
 use super::texture::{BandValues, Texel, Texture, WeightedTexels};
 use crate::base::{Context, Result, alloc};
 use crate::layout::{Component, Handedness};
-use mapping::Grid;
+use mapping::SphereGrid;
 use std::sync::Arc;
 use survey::Survey;
-use table::Table;
+use table::DirectionTable;
 use vector::Vector;
 
 pub(crate) use mapping::Mapping;
@@ -33,8 +33,8 @@ pub(crate) struct DirectionSample {
 /// It never changes, and keeps its texture alive.
 pub(crate) struct Environment {
     texture: Arc<Texture>,
-    grid: Grid,
-    table: Table,
+    grid: SphereGrid,
+    table: DirectionTable,
     handedness: Handedness,
     /// See [`wavelengths::piece_edges`].
     piece_edges: Vec<f32>,
@@ -57,13 +57,13 @@ impl Environment {
     /// Reads each texel of the full resolution once. Without a `mapping`, the header and the shape decide.
     pub(crate) fn new(texture: Arc<Texture>, mapping: Option<Mapping>, context: &Context) -> Result<Self> {
         let (bands, size) = (texture.emissive_bands()?, texture.size());
-        let grid = Grid::new(mapping.map_or_else(|| Mapping::usual(&texture.header().part, size), Ok)?, size)?;
-        context.limits.check_decoded_bytes(alloc::product(&[size[0], size[1], Table::TEXEL_BYTES])? as u64)?;
+        let grid = SphereGrid::new(mapping.map_or_else(|| Mapping::usual(&texture.header().part, size), Ok)?, size)?;
+        context.limits.check_decoded_bytes(alloc::product(&[size[0], size[1], DirectionTable::TEXEL_BYTES])? as u64)?;
         let band_widths: Vec<f64> =
             (0..bands.len()).map(|band| bands.gate(band)).map(|[low, high]| high - low).collect();
         let Survey { brightness, power } = Survey::new(&texture, &grid, &band_widths, context)?;
         Ok(Self {
-            table: Table::new(&grid, brightness)?,
+            table: DirectionTable::new(&grid, brightness)?,
             handedness: texture.header().handedness().unwrap_or(Handedness::Right),
             piece_edges: wavelengths::piece_edges(bands, texture.has_linear_bands()),
             total_power: power.iter().zip(band_widths).map(|(power, width)| power * width).sum(),

@@ -1,6 +1,6 @@
 //! The one pass over a light's texels, which finds how bright each is and how much they give together.
 
-use super::mapping::Grid;
+use super::mapping::SphereGrid;
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::{Context, Result, alloc, bail, panics};
 use crate::shade::texture::{Texel, Texture};
@@ -21,7 +21,7 @@ pub(super) struct Survey {
 
 impl Survey {
     /// Surveys all of a map whose bands are `band_widths` wide.
-    pub(super) fn new(texture: &Texture, grid: &Grid, band_widths: &[f64], context: &Context) -> Result<Self> {
+    pub(super) fn new(texture: &Texture, grid: &SphereGrid, band_widths: &[f64], context: &Context) -> Result<Self> {
         // One thread that finishes a tile before it begins the next decodes each once, however small the cache is.
         let tiles = texture.header().part.tiles.filter(|_| texture.is_cached());
         let [tile_width, tile_height] = tiles.map_or([grid.width, ROWS_AT_ONCE], |tiles| [tiles.width, tiles.height]);
@@ -49,7 +49,7 @@ impl Survey {
 
     fn of_rows(
         texture: &Texture,
-        grid: &Grid,
+        grid: &SphereGrid,
         band_widths: &[f64],
         rows: Range<usize>,
         tile_width: usize,

@@ -1,13 +1,13 @@
 //! Draws points of a map in proportion to its filtered brightness: a row of cells, a cell, and a point within it.
 
-use super::mapping::{Cell, Grid, Position};
+use super::mapping::{GridCell, Position, SphereGrid};
 use crate::base::{Result, alloc};
 
 /// The share of a cell's samples that is spread evenly over it. The density is then positive all over a cell that has
 /// any light, up to its edges, and the ratio of radiance to density is bounded.
 const EVEN_SHARE: f64 = 1.0 / 64.0;
 
-pub(super) struct Table {
+pub(super) struct DirectionTable {
     /// For each texel.
     brightness: Vec<f32>,
     /// For each row, the probability of it and of those above it.
@@ -40,17 +40,17 @@ fn draw_linear(start: f64, end: f64, random: f64) -> f64 {
     random * (start + end) / (start + ((1.0 - random) * start * start + random * end * end).sqrt())
 }
 
-impl Table {
+impl DirectionTable {
     /// The bytes that a table takes for each texel.
     pub(super) const TEXEL_BYTES: usize = 2 * size_of::<f32>();
 
-    pub(super) fn new(grid: &Grid, brightness: Vec<f32>) -> Result<Self> {
+    pub(super) fn new(grid: &SphereGrid, brightness: Vec<f32>) -> Result<Self> {
         let mut table = Self { brightness, row_sums: alloc::zeroed(grid.rows)?, cell_sums: Vec::new(), total: 0.0 };
         let mut cell_sums = alloc::zeroed(alloc::product(&[grid.columns, grid.rows])?)?;
         let (mut cell_masses, mut row_masses) = (alloc::zeroed(grid.columns)?, alloc::zeroed(grid.rows)?);
         for (row, sums) in cell_sums.chunks_exact_mut(grid.columns).enumerate() {
             for (column, mass) in cell_masses.iter_mut().enumerate() {
-                let cell = Cell { column, row };
+                let cell = GridCell { column, row };
                 *mass = table.corners(grid, cell).iter().sum::<f64>() / 4.0 * grid.cell_solid_angle(cell);
             }
             row_masses[row] = accumulate(&cell_masses, sums);
@@ -61,7 +61,7 @@ impl Table {
 
     /// The density at the corners of a cell, before it is divided by the total.
     #[inline]
-    fn corners(&self, grid: &Grid, cell: Cell) -> [f64; 4] {
+    fn corners(&self, grid: &SphereGrid, cell: GridCell) -> [f64; 4] {
         let corners = grid
             .corners(cell)
             .map(|texel| f64::from(self.brightness[texel.y as usize * grid.width + texel.x as usize]));
@@ -70,13 +70,13 @@ impl Table {
     }
 
     /// The point for two numbers from 0 to below 1. `None` if the map is black.
-    pub(super) fn draw(&self, grid: &Grid, [for_column, for_row]: [f32; 2]) -> Option<Position> {
+    pub(super) fn draw(&self, grid: &SphereGrid, [for_column, for_row]: [f32; 2]) -> Option<Position> {
         if self.total == 0.0 {
             return None;
         }
         let (row, for_down) = choose(&self.row_sums, for_row);
         let (column, for_across) = choose(&self.cell_sums[row * grid.columns..][..grid.columns], for_column);
-        let cell = Cell { column, row };
+        let cell = GridCell { column, row };
         let [a, b, c, d] = self.corners(grid, cell);
         let down = draw_linear(a + b, c + d, for_down);
         let across = draw_linear(a * (1.0 - down) + c * down, b * (1.0 - down) + d * down, for_across);
@@ -84,7 +84,7 @@ impl Table {
     }
 
     /// The density per steradian with which [`Self::draw`] gives `position`.
-    pub(super) fn density(&self, grid: &Grid, position: Position) -> f32 {
+    pub(super) fn density(&self, grid: &SphereGrid, position: Position) -> f32 {
         let weighted = self.corners(grid, position.cell).into_iter().zip(position.weights());
         let brightness: f64 = weighted.map(|(corner, weight)| corner * weight).sum();
         super::positive_float(brightness / self.total.max(f64::MIN_POSITIVE))

@@ -42,28 +42,23 @@ pub(crate) struct RgbPixels<'a> {
     pub pixel_type: PixelType,
     pub width: usize,
     pub height: usize,
-    pub channel_count: usize,
+    pub slot_count: usize,
 }
 
 impl RgbPixels<'_> {
     /// How many bytes hold such samples.
-    pub(crate) fn byte_count(
-        pixel_type: PixelType,
-        width: usize,
-        height: usize,
-        channel_count: usize,
-    ) -> Result<usize> {
-        if !(1..=4).contains(&channel_count) {
-            bail!(Argument, "a pixel has 1 to 4 channels, not {channel_count}");
+    pub(crate) fn byte_count(pixel_type: PixelType, width: usize, height: usize, slot_count: usize) -> Result<usize> {
+        if !(1..=4).contains(&slot_count) {
+            bail!(Argument, "a pixel has 1 to 4 channels, not {slot_count}");
         }
-        alloc::product(&[width, height, channel_count, pixel_type.bytes()])
+        alloc::product(&[width, height, slot_count, pixel_type.bytes()])
     }
 
     /// An image of linear values, with the channels that an OpenEXR file would have. By default integers follow the
     /// sRGB curve.
     pub(crate) fn to_image(&self, transfer: Option<Transfer>) -> Result<Image> {
-        let names = if self.channel_count < 3 { &["Y", "A"][..] } else { &["R", "G", "B", "A"] };
-        let (names, pixel_type) = (&names[..self.channel_count], self.pixel_type);
+        let names = if self.slot_count < 3 { &["Y", "A"][..] } else { &["R", "G", "B", "A"] };
+        let (names, pixel_type) = (&names[..self.slot_count], self.pixel_type);
         let is_half = matches!(pixel_type, PixelType::Uint8 | PixelType::Half);
         let mut header = Header::new(self.width, self.height)?;
         for name in names {

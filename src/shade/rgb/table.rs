@@ -52,7 +52,7 @@ pub(super) struct TableColor {
 }
 
 /// Both arrays are `[lead][first coordinate][second][third]`.
-pub(super) struct Table {
+pub(super) struct CoefficientTable {
     side: usize,
     /// For each coordinate, where the first node is after [`warp`], and how many nodes there are to a unit.
     first: Four,
@@ -61,7 +61,7 @@ pub(super) struct Table {
     is_in_gamut: Vec<bool>,
 }
 
-impl Table {
+impl CoefficientTable {
     fn fill(gamut: Gamut, context: &Context) -> Result<Self> {
         let (side, solver) = (gamut.side(), Daylight::new()?.continuous_solver(&gamut.space())?);
         let (mut sigmoids, mut is_in_gamut) = (alloc::zeroed(3 * side.pow(3))?, alloc::zeroed(3 * side.pow(3))?);
@@ -127,13 +127,13 @@ impl Table {
 }
 
 /// The tables that are in use, by gamut.
-static TABLES: [Mutex<Option<Arc<Table>>>; 2] = [const { Mutex::new(None) }; 2];
+static TABLES: [Mutex<Option<Arc<CoefficientTable>>>; 2] = [const { Mutex::new(None) }; 2];
 
 /// A share in a table.
 pub(super) struct SharedTable {
     gamut: Gamut,
     /// `None` only while this is dropped.
-    table: Option<Arc<Table>>,
+    table: Option<Arc<CoefficientTable>>,
 }
 
 impl SharedTable {
@@ -141,17 +141,17 @@ impl SharedTable {
     pub(super) fn new(gamut: Gamut, context: &Context) -> Result<Self> {
         let mut shared = lock(&TABLES[gamut as usize]);
         if shared.is_none() {
-            *shared = Some(Arc::new(Table::fill(gamut, &context.without_progress())?));
+            *shared = Some(Arc::new(CoefficientTable::fill(gamut, &context.without_progress())?));
         }
         Ok(Self { gamut, table: shared.clone() })
     }
 }
 
 impl std::ops::Deref for SharedTable {
-    type Target = Table;
+    type Target = CoefficientTable;
 
     #[inline(always)]
-    fn deref(&self) -> &Table {
+    fn deref(&self) -> &CoefficientTable {
         self.table.as_deref().unwrap_or_else(|| unreachable!("a table is used after it was dropped"))
     }
 }

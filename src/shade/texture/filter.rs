@@ -4,7 +4,7 @@
 //! are spread along its long axis. Trilinear filtering is the case of an ellipse that is widened to a circle.
 
 use super::quad::{Lattice, Quad, Wrapping};
-use crate::pixels::Four;
+use crate::pixels::{Four, quotient};
 use arrayvec::ArrayVec;
 
 /// The largest ratio of a footprint's length to its width that is filtered without blurring it.
@@ -137,8 +137,8 @@ impl FootprintFilter {
         }
         let [x, y] = if half_gap >= 0.0 { [half_gap + root, uv] } else { [uv, root - half_gap] };
         let (norm, length) = ((x * x + y * y).sqrt(), length_squared.sqrt());
-        let scale = length / larger(norm, 1e-3);
-        let [x, y] = if norm > 1e-3 { [x * scale, y * scale] } else { [length, 0.0] };
+        let scale = (norm > 1e-3).then(|| quotient(length, norm));
+        let [x, y] = scale.map_or([length, 0.0], |scale| [x * scale, y * scale]);
         let line = ProbeLine { middle: footprint.uv, extent: [x * self.texel_size[0], y * self.texel_size[1]] };
         self.spread(&line, level, area.sqrt() / length, 1.0 - coarser_share, quads);
         if coarser_share > 0.0 {

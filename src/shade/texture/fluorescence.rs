@@ -4,11 +4,12 @@
 //! per nanometre of outgoing light: a pair's value divided by the width of its outgoing gate.
 
 use super::filter::Quads;
-use super::matrix::{Entry, Matrix};
+use super::matrix::{PairEntry, PairMatrix};
 use super::quad::{Quad, confine};
 use super::{Points, Texture};
 use crate::base::{Result, bail};
 use crate::layout::Component;
+use crate::pixels::quotient;
 
 /// Which wavelength of a pair is to be found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,10 +34,10 @@ pub(crate) struct WavelengthSample {
 /// The filtered pairs at one point that have one wavelength at a known end.
 struct PairsAt<'a> {
     texture: &'a Texture,
-    matrix: &'a Matrix,
+    matrix: &'a PairMatrix,
     quads: &'a [Quad],
     /// Three runs that together are the pairs.
-    entries: [&'a [Entry]; 3],
+    entries: [&'a [PairEntry]; 3],
     /// The values of the first pairs. Most textures have no more, and then the texels are read only once.
     first_values: [f32; Texture::SLOTS_AT_ONCE],
 }
@@ -46,7 +47,7 @@ impl PairsAt<'_> {
         self.entries.iter().map(|run| run.len()).sum()
     }
 
-    fn entry(&self, nth: usize) -> &Entry {
+    fn entry(&self, nth: usize) -> &PairEntry {
         let [below, among, above] = self.entries;
         let later = || among.get(nth - below.len()).unwrap_or_else(|| &above[nth - below.len() - among.len()]);
         below.get(nth).unwrap_or_else(later)
@@ -61,7 +62,7 @@ impl PairsAt<'_> {
     }
 
     /// Calls `visit` with each pair and its value.
-    fn for_each(&self, mut visit: impl FnMut(&Entry, f32)) -> Result<()> {
+    fn for_each(&self, mut visit: impl FnMut(&PairEntry, f32)) -> Result<()> {
         let mut values = self.first_values;
         for (nth, entry) in self.entries.iter().copied().flatten().enumerate() {
             if nth > 0 && nth.is_multiple_of(values.len()) {
@@ -97,7 +98,7 @@ impl PairsAt<'_> {
         self.for_each(|entry, value| {
             let mass = (value * entry.to_integral).abs();
             if mass > 0.0 && target >= 0.0 {
-                chosen = Some((self.matrix.gates[entry.ends[1]], target.min(mass) / mass));
+                chosen = Some((self.matrix.gates[entry.ends[1]], quotient(target.min(mass), mass)));
                 target -= mass;
             }
         })?;
@@ -116,12 +117,12 @@ fn is_usable(mass: f32) -> bool {
 /// The kernel of a texture at one point.
 pub(crate) struct Kernel<'a> {
     texture: &'a Texture,
-    matrix: &'a Matrix,
+    matrix: &'a PairMatrix,
     quads: &'a [Quad],
 }
 
 impl Texture {
-    fn matrix(&self) -> Result<&Matrix> {
+    fn matrix(&self) -> Result<&PairMatrix> {
         self.matrix.as_ref().ok_or_else(|| self.lacks(Component::T))
     }
 
@@ -194,7 +195,11 @@ impl Kernel<'_> {
     pub(crate) fn probabilities(&self, direction: Direction, known: f32, other: f32) -> Result<[f32; 2]> {
         let (pairs, elastic) = (self.pairs_at(direction, known)?, self.elastic(known)?.abs());
         let total = elastic + pairs.mass()?;
-        Ok(if is_usable(total) { [elastic / total, pairs.densities(other)?[1] / total] } else { [0.0; 2] })
+        Ok(if is_usable(total) {
+            [elastic, pairs.densities(other)?[1]].map(|part| quotient(part, total))
+        } else {
+            [0.0; 2]
+        })
     }
 
     /// Draws the other wavelength of a pair with one `random` number from 0 to 1.
@@ -210,15 +215,15 @@ impl Kernel<'_> {
         let Some(wavelength) = pairs.invert(confine(random, 0.0, 1.0) * total - elastic.abs())? else {
             return Ok(WavelengthSample {
                 weight: total.copysign(elastic),
-                probability: elastic.abs() / total,
+                probability: quotient(elastic.abs(), total),
                 ..absorbed
             });
         };
         Ok(match pairs.densities(wavelength)? {
             [density, magnitude] if is_usable(magnitude) => WavelengthSample {
                 wavelength,
-                weight: total * (density / magnitude),
-                probability: magnitude / total,
+                weight: total * quotient(density, magnitude),
+                probability: quotient(magnitude, total),
                 is_elastic: false,
             },
             // The gate is too narrow to hold any float.

@@ -4,7 +4,7 @@ use super::compact::{Decoders, take_integers};
 use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
-use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, Matrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
+use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, PairMatrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
 use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
 use crate::color::uplift::ColorFaults;
 use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
@@ -82,6 +82,7 @@ impl<'a> TexturePlan<'a> {
         if let Some(asked) = options.max_anisotropy.filter(|asked| !(1..=MAX_ANISOTROPY).contains(asked)) {
             bail!(Argument, "the greatest anisotropy is from 1 to {MAX_ANISOTROPY}, not {asked}");
         }
+        context.limits.check_channels(options.channels.len() as u64)?;
         check_full_resolution(&header, &layer)?;
         slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(&header, name)).collect::<Result<_>>()?;
         let is_half = match options.storage {
@@ -153,7 +154,11 @@ impl<'a> TexturePlan<'a> {
             filter: FootprintFilter::new(lattices, Wrapping::new(self.wrap), max_anisotropy.unwrap_or(MAX_ANISOTROPY)),
             store: Store { levels, is_half: self.format.is_half, blender: Blender::detect(), decoders: self.decoders },
             axes: std::array::from_fn(axis),
-            matrix: self.layer.bands(Component::T).map(|bands| Matrix::new(bands, self.layer.pairs())).transpose()?,
+            matrix: self
+                .layer
+                .bands(Component::T)
+                .map(|bands| PairMatrix::new(bands, self.layer.pairs()))
+                .transpose()?,
             rgb: self.format.rgb,
             header: self.header,
             layer: self.layer,
@@ -259,7 +264,7 @@ impl Texture {
         let header = reader.header(region.part)?;
         let plan =
             TexturePlan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
-        if !plan.is_whole || options.make_levels {
+        if !plan.is_whole || options.make_levels && plan.stored_levels().is_empty() && plan.rect.area() > 1 {
             bail!(
                 Argument,
                 "a cached texture is all of a part, with the levels that its file has; load the file to choose a region or to make levels"

@@ -9,7 +9,7 @@ use crate::meta::{Compression, Levels, Tiles};
 use std::sync::{Arc, Mutex};
 
 /// A part that is to become a compact texture.
-struct Source<'a> {
+struct PlainPart<'a> {
     header: Header,
     mode: Mode,
     generates_levels: bool,
@@ -36,7 +36,7 @@ impl Texture {
             })
         };
         let generates_levels = options.make_levels && header.part.levels().len() == 1;
-        Source { header: header.clone(), mode: Mode::SameSpectra, generates_levels, write: &write }
+        PlainPart { header: header.clone(), mode: Mode::SameSpectra, generates_levels, write: &write }
             .into_texture(region, options, context)
     }
 
@@ -49,7 +49,7 @@ impl Texture {
     ) -> Result<Self> {
         let frame = &image.frames(region.part)?[0];
         let header = frame.header_to_write()?;
-        Source {
+        PlainPart {
             mode: if frame.has_coefficients() { Mode::SameSpectra } else { Mode::Rewrite },
             generates_levels: options.make_levels || header.part.levels().len() > 1,
             header,
@@ -59,7 +59,7 @@ impl Texture {
     }
 }
 
-impl Source<'_> {
+impl PlainPart<'_> {
     fn into_texture(mut self, region: &Region, options: &TextureOptions, context: &Context) -> Result<Texture> {
         if options.storage.is_some() {
             bail!(Argument, "a texture is either compact or stored as half or float; ask for one of the two");
@@ -73,7 +73,7 @@ impl Source<'_> {
             progress: context.progress.clone(),
             compression: Some(Compression::None),
             sparse: true,
-            generate_levels: self.generates_levels,
+            make_levels: self.generates_levels,
             compact: options.compact,
             ..WriteOptions::default()
         };

@@ -18,7 +18,7 @@ impl Gate {
 
 /// One pair, seen from one of its two wavelengths.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry {
+pub(super) struct PairEntry {
     pub slot: usize,
     /// The places in the grid of the known wavelength and of the other.
     pub ends: [usize; 2],
@@ -31,13 +31,13 @@ pub(super) struct Entry {
 /// Entries sorted by their known wavelength.
 #[derive(Debug)]
 pub(super) struct SortedPairs {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<PairEntry>,
     /// The first entry of each wavelength of the grid, and then their number.
     starts: Vec<usize>,
 }
 
 #[derive(Debug)]
-pub(super) struct Matrix {
+pub(super) struct PairMatrix {
     /// The T bands, and around them the wavelengths that only pairs have.
     pub grid: Vec<f64>,
     pub gates: Vec<Gate>,
@@ -47,7 +47,7 @@ pub(super) struct Matrix {
     pub by_output: SortedPairs,
 }
 
-impl Matrix {
+impl PairMatrix {
     pub(super) fn new(bands: &Bands, pairs: &[Pair]) -> Result<Self> {
         let mut grid = alloc::copied(pairs.as_flattened())?;
         grid.extend(bands.wavelengths());
@@ -60,9 +60,9 @@ impl Matrix {
             let entry = |(slot, pair): (usize, &Pair)| {
                 let ends = [place(pair[known]), place(pair[1 - known])];
                 let density = width(ends[1 - known]).recip();
-                Entry { slot, ends, to_density: density as f32, to_integral: (density * width(ends[1])) as f32 }
+                PairEntry { slot, ends, to_density: density as f32, to_integral: (density * width(ends[1])) as f32 }
             };
-            let mut entries: Vec<Entry> = pairs.iter().enumerate().map(entry).collect();
+            let mut entries: Vec<PairEntry> = pairs.iter().enumerate().map(entry).collect();
             entries.order_by_key(|entry| entry.ends);
             let starts = (0..=grid.len()).map(|place| entries.partition_point(|entry| entry.ends[0] < place)).collect();
             SortedPairs { entries, starts }
@@ -76,7 +76,7 @@ impl Matrix {
     ///
     /// Gates beyond the bands may overlap one another and the bands. But below, among and above
     /// the bands both edges ascend, so those that hold a wavelength are a run in each of the three.
-    pub(super) fn pairs_at<'a>(&self, sorted: &'a SortedPairs, nm: f32) -> [&'a [Entry]; 3] {
+    pub(super) fn pairs_at<'a>(&self, sorted: &'a SortedPairs, nm: f32) -> [&'a [PairEntry]; 3] {
         [0..self.bands.start, self.bands.clone(), self.bands.end..self.grid.len()].map(|stretch| {
             let gates = &self.gates[stretch.clone()];
             let first = stretch.start + gates.partition_point(|gate| gate.high <= nm);

@@ -30,7 +30,7 @@ use crate::layout::{Component, Header, Layer};
 use crate::meta::SampleType;
 use axis::BandAxis;
 use filter::FootprintFilter;
-use matrix::Matrix;
+use matrix::PairMatrix;
 use std::sync::Arc;
 use store::{Store, TexelLevels};
 
@@ -83,7 +83,7 @@ pub(crate) struct Texture {
     store: Store,
     /// The bands of S0 to S3 and of T, for those that the layer has. An RGB texture stores no bands.
     axes: [Option<BandAxis>; 5],
-    matrix: Option<Matrix>,
+    matrix: Option<PairMatrix>,
     rgb: Option<Arc<RgbEncoding>>,
 }
 

@@ -5,7 +5,7 @@
 
 use super::Coefficient;
 use super::magnitudes::{Lines, MagnitudeReader};
-use super::quads::{QuadReader, QuadRow};
+use super::quads::{QuadReader, QuadRow, ROW_QUADS};
 use super::stuffing::{self, Bits};
 use crate::base::{Result, alloc, bail};
 use crate::pixels::tuned;
@@ -63,7 +63,7 @@ fn decode_streams<T: Coefficient>(
 ) -> Result<()> {
     let mut magnitudes = MagnitudeReader::new(Bits::magnitudes(magnitudes, workspace, first));
     let mut quads = QuadReader::new(descriptions, Bits::codewords(descriptions, workspace, second));
-    let mut row = QuadRow { flags: [0; _], offsets: [0; _] };
+    let mut row = QuadRow { flags: [0; ROW_QUADS], offsets: [0; ROW_QUADS] };
     let (count, padded) = (to.width.div_ceil(2), to.width.next_multiple_of(PADDING));
     for y in (0..to.height).step_by(2) {
         if y == 0 {

@@ -24,7 +24,7 @@ const END_OF_CODESTREAM: usize = 0xffd9;
 const SIGN_AND_MAGNITUDE: u8 = 3;
 
 /// One channel, as the codestream has it.
-pub(super) struct Component {
+pub(super) struct CodedChannel {
     /// The index in [`RawLayout::channels`].
     pub channel: usize,
     pub sample_type: SampleType,
@@ -36,7 +36,7 @@ pub(super) struct Component {
 }
 
 pub(super) struct Headers<'a> {
-    pub components: Vec<Component>,
+    pub components: Vec<CodedChannel>,
     /// Whether the first three components are a luma and two differences, made from R, G and B.
     pub has_color_transform: bool,
     /// The rest of the chunk.
@@ -133,7 +133,7 @@ impl<'a> Headers<'a> {
         }
 
         let has_color_transform = read_style(style.unwrap_or_default())?;
-        let format = |component: &Component| (component.sample_type, component.size);
+        let format = |component: &CodedChannel| (component.sample_type, component.size);
         if has_color_transform
             && !matches!(&components[..], [r, g, b, ..] if format(r) == format(g) && format(g) == format(b))
         {
@@ -152,7 +152,7 @@ impl<'a> Headers<'a> {
 }
 
 /// Reads OpenEXR's header, which names the channel of each component.
-fn read_channel_map(layout: &RawLayout, chunk: Rect, fields: &mut Fields) -> Result<Vec<Component>> {
+fn read_channel_map(layout: &RawLayout, chunk: Rect, fields: &mut Fields) -> Result<Vec<CodedChannel>> {
     if fields.bytes(2)? != b"HT" {
         bail!(Corrupt, "it does not begin with the letters HT");
     }
@@ -171,19 +171,19 @@ fn read_channel_map(layout: &RawLayout, chunk: Rect, fields: &mut Fields) -> Res
         }
         let format = layout.channels[channel];
         let Rect { width, height, .. } = format.samples(chunk);
-        components.push(Component {
+        components.push(CodedChannel {
             channel,
             sample_type: format.sample_type,
             size: Size { width, height },
             sampling: Size { width: format.sampling[0], height: format.sampling[1] },
-            planes: [0; _],
+            planes: [0; SUBBANDS],
         });
     }
     Ok(components)
 }
 
 /// Holds the sizes and types in the codestream to those in the file's header.
-fn check_sizes(mut body: Fields, chunk: Rect, components: &[Component]) -> Result<()> {
+fn check_sizes(mut body: Fields, chunk: Rect, components: &[CodedChannel]) -> Result<()> {
     let _profile = body.number(2)?;
     let mut size = || Result::Ok(Size { width: body.number(4)?, height: body.number(4)? });
     let (image, image_origin, tile, tile_origin) = (size()?, size()?, size()?, size()?);
@@ -196,7 +196,7 @@ fn check_sizes(mut body: Fields, chunk: Rect, components: &[Component]) -> Resul
     if body.number(2)? != components.len() {
         bail!(Corrupt, "its codestream has another number of channels than the header");
     }
-    for Component { sample_type, size, sampling, .. } in components {
+    for CodedChannel { sample_type, size, sampling, .. } in components {
         let expected = [depth(*sample_type).into(), sampling.width, sampling.height];
         if [body.number(1)?, body.number(1)?, body.number(1)?] != expected {
             bail!(Corrupt, "a channel has another type or sampling than in the header");

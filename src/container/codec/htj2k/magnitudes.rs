@@ -40,11 +40,11 @@ impl<'a> MagnitudeReader<'a> {
         Self {
             stream,
             position: 0,
-            left_exponents: [1; _],
-            right_exponents: [1; _],
-            lengths: [0; _],
-            windows: [[[0; 2]; _]; 2],
-            values: [[[0; 2]; _]; 2],
+            left_exponents: [1; ROW_QUADS + 1],
+            right_exponents: [1; ROW_QUADS + 1],
+            lengths: [0; ROW_QUADS],
+            windows: [[[0; 2]; ROW_QUADS]; 2],
+            values: [[[0; 2]; ROW_QUADS]; 2],
         }
     }
 
@@ -164,6 +164,7 @@ fn exponent(number: u32) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::container::codec::htj2k::stuffing::BUFFER_BYTES;
     use std::num::Wrapping;
 
     #[test]
@@ -172,9 +173,9 @@ mod tests {
         for (bits, count) in (2..=28).flat_map(|bits| [1, 7, 8, 37, ROW_QUADS].map(|count| (bits, count))) {
             let stuffed: Vec<u8> = (0..1000).map(|_| random.u8(..) | if count == 37 { 0xfe } else { 0 }).collect();
             let mut flags = || u32::from_le_bytes([(); 4].map(|()| [0, 1, 1, 3, 7][random.usize(..5)]));
-            let row = QuadRow { flags: [(); _].map(|()| flags()), offsets: [bits as u8 - 1; _] };
+            let row = QuadRow { flags: [(); ROW_QUADS].map(|()| flags()), offsets: [bits as u8 - 1; ROW_QUADS] };
             let [fast, plain] = [true, false].map(|is_fast| {
-                let (mut copy, mut buffer) = ([[0; _]; 2], [0; _]);
+                let (mut copy, mut buffer) = ([[0; BUFFER_BYTES]; 2], [0; BUFFER_BYTES]);
                 let mut reader = MagnitudeReader::new(Bits::magnitudes(&stuffed, &mut copy, &mut buffer));
                 let mut values = vec![[Wrapping(0i64); 2]; 2 * count];
                 let (top, bottom) = values.split_at_mut(count);

@@ -18,7 +18,7 @@ use crate::base::{Result, alloc};
 use crate::container::{RawLayout, Wanted};
 use crate::meta::{Rect, SampleType};
 use crate::pixels::tuned;
-use headers::{Component, Headers};
+use headers::{CodedChannel, Headers};
 use packets::Blocks;
 use std::num::Wrapping;
 use std::ops::{Add, Range, Shr, Sub};
@@ -75,7 +75,7 @@ pub(super) struct State {
 }
 
 /// The wanted rows of a raw chunk.
-struct Output<'a> {
+struct WantedRows<'a> {
     raw: &'a mut [u8],
     /// For each channel in the order of the file, its rows on the wanted lines, counted from its first in the chunk.
     rows: Vec<Range<usize>>,
@@ -84,7 +84,7 @@ struct Output<'a> {
     lines: usize,
 }
 
-impl<'a> Output<'a> {
+impl<'a> WantedRows<'a> {
     fn new(layout: &RawLayout, wanted: &Wanted, raw: &'a mut [u8], row_starts: &'a mut Vec<usize>) -> Result<Self> {
         let (chunk, lines) = (wanted.chunk, wanted.lines.len());
         let above = Rect { height: wanted.lines.start - chunk.y, ..chunk };
@@ -102,7 +102,7 @@ impl<'a> Output<'a> {
 
     /// Stores row `y` of a component, which is split. Floats were coded with the other bits of negative ones inverted,
     /// and uints less 2^31.
-    fn store<T: Coefficient>(&mut self, component: &Component, y: usize, row: &[T]) {
+    fn store<T: Coefficient>(&mut self, component: &CodedChannel, y: usize, row: &[T]) {
         let start = self.row_starts[component.channel * self.lines + y - self.rows[component.channel].start];
         let bytes = &mut self.raw[start..][..row.len() * component.sample_type.bytes()];
         let inverted = |value: T| value.low_bits() ^ (value.low_bits() >> 31 & i32::MAX);
@@ -132,7 +132,7 @@ pub(super) fn decompress(
     let blocks = packets::find_blocks(&headers, &is_wanted)?;
 
     let State { wavelet, colors, row_starts } = state;
-    let mut output = Output::new(layout, wanted, raw, row_starts)?;
+    let mut output = WantedRows::new(layout, wanted, raw, row_starts)?;
     for index in (0..components.len()).filter(|&index| group(index).start == index && is_wanted(index)) {
         let decode = match components[index].sample_type {
             SampleType::Half => decode_group::<Wrapping<i32>>,
@@ -145,11 +145,11 @@ pub(super) fn decompress(
 
 /// Decodes one component, or the three that the reversible color transform makes of R, G and B.
 fn decode_group<T: Coefficient>(
-    components: &[Component],
+    components: &[CodedChannel],
     blocks: &[Blocks],
     buffers: &mut wavelet::Buffers,
     colors: &mut Vec<u64>,
-    output: &mut Output,
+    output: &mut WantedRows,
 ) -> Result<()> {
     let (rows, width) = (output.rows[components[0].channel].clone(), components[0].size.width);
     if rows.is_empty() {

@@ -3,7 +3,7 @@
 //! A packet holds the blocks that one component has at one resolution in one precinct, behind a header of their
 //! lengths. Nothing says where a packet begins, so every header is read, whichever components are wanted.
 
-use super::headers::{Component, Headers, require};
+use super::headers::{CodedChannel, Headers, require};
 use super::subbands::{LEVELS, SUBBANDS, Size, subbands_of};
 use super::{BLOCK_HEIGHT, BLOCK_WIDTH};
 use crate::base::{Error, Result, alloc, bail, error};
@@ -58,9 +58,9 @@ fn cut_short() -> Error {
     error!(Corrupt, "it ends before its last packet does")
 }
 
-fn list_packets(components: &[Component], resolution: usize, packets: &mut Vec<Packet>) -> Result<()> {
+fn list_packets(components: &[CodedChannel], resolution: usize, packets: &mut Vec<Packet>) -> Result<()> {
     packets.clear();
-    for (component, Component { size, sampling, .. }) in components.iter().enumerate() {
+    for (component, CodedChannel { size, sampling, .. }) in components.iter().enumerate() {
         let precincts = size.at(resolution).in_units(PRECINCT, PRECINCT);
         alloc::reserve(packets, precincts.area())?;
         for y in 0..precincts.height {
@@ -152,7 +152,7 @@ impl PacketReader {
     fn read<'a>(
         &mut self,
         data: &'a [u8],
-        component: &Component,
+        component: &CodedChannel,
         resolution: usize,
         packet: &Packet,
         blocks: &mut Blocks<'a>,

@@ -5,6 +5,7 @@
 
 use super::codes::{self, OFFSETS, PREFIX_BITS, QUAD_BITS, QuadCode, QuadTable, SMALL_PAIR};
 use super::stuffing::Bits;
+use crate::container::codec::cold_path;
 
 /// The quads across a whole block.
 pub(super) const ROW_QUADS: usize = super::BLOCK_WIDTH / 2;
@@ -115,7 +116,7 @@ impl<'a> QuadReader<'a> {
             position += usize::from(second.length) + usize::from(code.length);
             // An offset above 32 has four more bits.
             if (offsets + 0x5f5f) & 0x8080 != 0 {
-                std::hint::cold_path();
+                cold_path();
                 for shift in [0, 8] {
                     if offsets >> shift & 0xff > 32 {
                         offsets += (4 * low_bits(bits, 4) as u16) << shift;

@@ -9,15 +9,17 @@ const SLACK: usize = 2 * STEP;
 /// The longest stream, and a power of two. A block of 4096 coefficients of 40 bits has a shorter one.
 pub(super) const MOST_BYTES: usize = 1 << 15;
 
-pub(super) type Buffer = [u8; MOST_BYTES + SLACK];
+pub(super) const BUFFER_BYTES: usize = MOST_BYTES + SLACK;
+
+pub(super) type StreamBuffer = [u8; BUFFER_BYTES];
 
 /// A stuffed stream, and beside each of its bytes whether that has seven bits.
-pub(super) type Workspace = [Buffer; 2];
+pub(super) type Workspace = [StreamBuffer; 2];
 
 /// A stream of bits, least significant first.
 #[derive(Clone, Copy)]
 pub(super) struct Bits<'a> {
-    bytes: &'a Buffer,
+    bytes: &'a StreamBuffer,
     /// The bits in the stream. Eight ones follow them, and then anything.
     pub length: usize,
 }
@@ -25,7 +27,7 @@ pub(super) struct Bits<'a> {
 impl<'a> Bits<'a> {
     /// The stream of magnitudes, in which a byte after 0xff has seven bits.
     #[inline(always)]
-    pub(super) fn magnitudes(stuffed: &[u8], workspace: &mut Workspace, bytes: &'a mut Buffer) -> Self {
+    pub(super) fn magnitudes(stuffed: &[u8], workspace: &mut Workspace, bytes: &'a mut StreamBuffer) -> Self {
         let [copy, _] = workspace;
         copy[0] = 0;
         copy[1..=stuffed.len()].copy_from_slice(stuffed);
@@ -35,7 +37,7 @@ impl<'a> Bits<'a> {
     /// The VLC stream, which runs backward. A byte that ends in seven ones has no more if the one before is above 0x8f.
     /// The first four bits are part of a length, and count as ones.
     #[inline(always)]
-    pub(super) fn codewords(stuffed: &[u8], workspace: &mut Workspace, bytes: &'a mut Buffer) -> Self {
+    pub(super) fn codewords(stuffed: &[u8], workspace: &mut Workspace, bytes: &'a mut StreamBuffer) -> Self {
         let [copy, _] = workspace;
         copy[0] = 0xff;
         copy[1..=stuffed.len()].iter_mut().zip(stuffed.iter().rev()).for_each(|(to, from)| *to = *from);
@@ -48,7 +50,7 @@ impl<'a> Bits<'a> {
     fn new(
         [stuffed, marks]: &mut Workspace,
         count: usize,
-        bytes: &'a mut Buffer,
+        bytes: &'a mut StreamBuffer,
         is_short: impl Fn(u8, u8) -> bool,
     ) -> Self {
         let pairs = stuffed.iter().zip(&stuffed[1..]);
@@ -113,7 +115,8 @@ mod tests {
 
     #[test]
     fn vectors_lose_the_bits_that_single_bytes_do() {
-        let (mut random, mut copy, mut buffer) = (fastrand::Rng::with_seed(5), [[0xff; _]; 2], [0xaa; _]);
+        let (mut random, mut copy, mut buffer) =
+            (fastrand::Rng::with_seed(5), [[0xff; BUFFER_BYTES]; 2], [0xaa; BUFFER_BYTES]);
         for (count, rarity) in (1..200).flat_map(|count| [(count, 4), (count, 60)]) {
             let mut byte = || [0xff, 0x7f, 0x8f, 0x90].get(random.usize(..=rarity)).copied().unwrap_or(random.u8(..));
             let mut stuffed: Vec<u8> = (0..count).map(|_| byte()).collect();

@@ -4,7 +4,7 @@
 //! the cache. A row is kept split: its even samples, and then its odd ones.
 
 use super::block::{self, Destination, PADDING};
-use super::headers::Component;
+use super::headers::CodedChannel;
 use super::subbands::{LEVELS, Size, subbands_of};
 use super::{BLOCK_HEIGHT, BLOCK_WIDTH, Coefficient};
 use crate::base::{Result, alloc};
@@ -39,7 +39,7 @@ struct Subband<'a, T> {
 }
 
 impl<'a, T: Coefficient> Subband<'a, T> {
-    fn new(component: &Component, blocks: &'a [&'a [u8]], subband: usize, buffer: &'a mut Vec<u64>) -> Result<Self> {
+    fn new(component: &CodedChannel, blocks: &'a [&'a [u8]], subband: usize, buffer: &'a mut Vec<u64>) -> Result<Self> {
         let size = component.size.of_subband(subband);
         let count = size.width.next_multiple_of(PADDING) * size.height.next_multiple_of(2).min(BLOCK_HEIGHT);
         let (planes, blocks) = (component.planes[subband], &blocks[component.size.blocks_before(subband)..]);
@@ -67,7 +67,7 @@ impl<'a, T: Coefficient> Subband<'a, T> {
 
 /// Gives `emit` each of `rows` of the component, split, with its number.
 pub(super) fn rebuild<T: Coefficient>(
-    component: &Component,
+    component: &CodedChannel,
     blocks: &[&[u8]],
     rows: Range<usize>,
     buffers: &mut Buffers,

@@ -3,6 +3,7 @@
 use super::code::{HEADER_BYTES, LEAST_LONG_GAP, LONG_GAP, LONGEST_CODE, LONGEST_RUN, SHORT_GAP, first_codes};
 use super::{VALUES, table};
 use crate::base::{Result, alloc, error};
+use crate::container::codec::cold_path;
 use crate::pixels::tuned;
 
 /// A node of the Huffman tree is its weight above its symbol, so that nodes sort by both.
@@ -55,7 +56,7 @@ impl BitWriter<'_> {
             if count <= 57 {
                 self.put((a.code().wrapping_shl(b.0) | b.code()).wrapping_shl(c.0) | c.code(), count);
             } else {
-                std::hint::cold_path();
+                cold_path();
                 [a, b, c].into_iter().for_each(|entry| self.put(entry.code(), entry.length()));
             }
         }

@@ -21,7 +21,7 @@ struct Interval {
 }
 
 /// Maps values to ranks, or ranks to values.
-pub(super) struct Mapping<'a> {
+pub(super) struct RankMap<'a> {
     table: &'a [u16; VALUES],
     pub largest_rank: u16,
     /// The inputs from `first` to `first + extent` map to themselves plus `offset`. In a render, most do.
@@ -30,7 +30,7 @@ pub(super) struct Mapping<'a> {
     offset: u16,
 }
 
-impl Mapping<'_> {
+impl RankMap<'_> {
     /// Maps little-endian words, and returns the largest of those that needed the table.
     pub(super) fn apply(&self, words: &[[u8; 2]], out: &mut [[u8; 2]]) -> u16 {
         let Self { table, first, extent, offset, .. } = *self;
@@ -104,7 +104,7 @@ pub(super) struct Ranks {
 
 impl Ranks {
     /// Appends the bitmap of `words` to `out`, and returns the mapping from values to ranks.
-    pub(super) fn write_bitmap(&mut self, words: &[[u8; 2]], out: &mut Vec<u8>) -> Result<Mapping<'_>> {
+    pub(super) fn write_bitmap(&mut self, words: &[[u8; 2]], out: &mut Vec<u8>) -> Result<RankMap<'_>> {
         let is_used = table::<_, VALUES>(&mut self.is_used)?;
         is_used.fill(0);
         words.iter().for_each(|&word| is_used[usize::from(u16::from_le_bytes(word))] = 1);
@@ -124,11 +124,11 @@ impl Ranks {
         let table = table::<_, VALUES>(&mut self.table)?;
         let (largest_rank, Interval { first_value, first_rank, extent }) =
             each_value(first, stored, |value, rank| table[usize::from(value)] = rank);
-        Ok(Mapping { table, largest_rank, first: first_value, extent, offset: first_rank.wrapping_sub(first_value) })
+        Ok(RankMap { table, largest_rank, first: first_value, extent, offset: first_rank.wrapping_sub(first_value) })
     }
 
     /// Takes the bitmap from the start of `packed`, and returns the mapping from ranks to values.
-    pub(super) fn read_bitmap(&mut self, packed: &mut &[u8]) -> Result<Mapping<'_>> {
+    pub(super) fn read_bitmap(&mut self, packed: &mut &[u8]) -> Result<RankMap<'_>> {
         let ends = packed.split_off(..4).ok_or_else(cut_short)?.as_chunks().0;
         let [first, last] = [ends[0], ends[1]].map(|index| usize::from(u16::from_le_bytes(index)));
         if last >= BITMAP_BYTES {
@@ -138,6 +138,6 @@ impl Ranks {
         let table = table::<_, VALUES>(&mut self.table)?;
         let (largest_rank, Interval { first_value, first_rank, extent }) =
             each_value(first, stored, |value, rank| table[usize::from(rank)] = value);
-        Ok(Mapping { table, largest_rank, first: first_rank, extent, offset: first_value.wrapping_sub(first_rank) })
+        Ok(RankMap { table, largest_rank, first: first_rank, extent, offset: first_value.wrapping_sub(first_rank) })
     }
 }

@@ -6,7 +6,7 @@ fn file(keywords: &str, fields: &str, sets: &str) -> String {
     format!("CGATS.17\n{keywords}\nBEGIN_DATA_FORMAT\n{fields}\nEND_DATA_FORMAT\nBEGIN_DATA\n{sets}\nEND_DATA\n")
 }
 
-fn table(text: &str) -> Table {
+fn table(text: &str) -> SpectraTable {
     parse_with(text, &Hints::default()).unwrap().0
 }
 

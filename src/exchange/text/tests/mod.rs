@@ -5,7 +5,7 @@ mod headings;
 
 use super::*;
 
-fn parse_with(text: &str, hints: &Hints) -> Result<(Table, String)> {
+fn parse_with(text: &str, hints: &Hints) -> Result<(SpectraTable, String)> {
     let report = Report::default();
     let table = parse_table(text.as_bytes(), hints, &Limits::default(), &report)?;
     Ok((table, report.entries().into_iter().map(|entry| entry.message).collect::<Vec<_>>().join("\n")))
