@@ -6,17 +6,20 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
+#ifdef _WIN32
+#define mkdir(path, mode) mkdir(path)
+#else
+#include <sys/resource.h>
+#include <sys/wait.h>
+#endif
 
 static const char *const TARGET = "frames/out.exr";
 static sxr_header *header;
 static sxr_buffer newer;
 
 static void check_old_file_alone(void) {
-    struct stat found;
     size_t entries = 0;
     DIR *folder = opendir("frames");
     while (readdir(folder) != NULL) {
@@ -24,7 +27,10 @@ static void check_old_file_alone(void) {
     }
     closedir(folder);
     CHECK(entries == 3 && same_bytes(TARGET, "old.exr"));
+#ifndef _WIN32
+    struct stat found;
     CHECK(stat(TARGET, &found) == 0 && (found.st_mode & 0777) == 0640);
+#endif
 }
 
 /* Each call in turn fails, gives nothing, or gives one byte. Only the last is no error. */
@@ -66,19 +72,6 @@ static void a_stream_goes_wrong_at_every_call(void) {
     sxr_stream_free(stream);
 }
 
-/* A limit on the size of files fails a write as a full disk does. */
-static void the_disk_fills_up(void) {
-    struct rlimit usual, tight;
-    CHECK(getrlimit(RLIMIT_FSIZE, &usual) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
-    for (tight = usual, tight.rlim_cur = 0; tight.rlim_cur < 3000; tight.rlim_cur += 997) {
-        CHECK(setrlimit(RLIMIT_FSIZE, &tight) == 0);
-        sxr_status status = save_one(TARGET, header, &newer, NULL);
-        CHECK(setrlimit(RLIMIT_FSIZE, &usual) == 0);
-        REFUSED(status, SXR_ERROR_IO, TARGET);
-        check_old_file_alone();
-    }
-}
-
 static int32_t cancel_halfway(void *user, double fraction) {
     double *last = user;
     CHECK(fraction >= *last && fraction <= 1);
@@ -106,6 +99,21 @@ static void a_callback_cancels(void) {
     REFUSED(sxr_writer_finish(writer), SXR_ERROR_CANCELLED, "an earlier write failed");
     sxr_writer_free(writer);
     check_old_file_alone();
+}
+
+/* Windows has no limits on resources, signals, pipes in folders or modes. paths.c has its rules for open files. */
+#ifndef _WIN32
+/* A limit on the size of files fails a write as a full disk does. */
+static void the_disk_fills_up(void) {
+    struct rlimit usual, tight;
+    CHECK(getrlimit(RLIMIT_FSIZE, &usual) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
+    for (tight = usual, tight.rlim_cur = 0; tight.rlim_cur < 3000; tight.rlim_cur += 997) {
+        CHECK(setrlimit(RLIMIT_FSIZE, &tight) == 0);
+        sxr_status status = save_one(TARGET, header, &newer, NULL);
+        CHECK(setrlimit(RLIMIT_FSIZE, &usual) == 0);
+        REFUSED(status, SXR_ERROR_IO, TARGET);
+        check_old_file_alone();
+    }
 }
 
 static int32_t die_at_the_end(void *user, double fraction) {
@@ -180,6 +188,7 @@ static void two_writers_share_a_path(void) {
     free(old);
     free(new);
 }
+#endif
 
 int main(void) {
     header = new_header(SXR_EMISSIVE);
@@ -189,11 +198,13 @@ int main(void) {
     save_emissive(TARGET, NULL);
     CHECK(chmod(TARGET, 0640) == 0);
     a_stream_goes_wrong_at_every_call();
-    the_disk_fills_up();
     a_callback_cancels();
+#ifndef _WIN32
+    the_disk_fills_up();
     the_process_is_killed();
     targets_that_are_no_plain_file();
     two_writers_share_a_path();
+#endif
     sxr_header_free(header);
     free(newer.base);
     return 0;

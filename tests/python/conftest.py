@@ -7,11 +7,9 @@ from pathlib import Path
 
 import pytest
 from c_api import Library
+from c_programs import ROOT, Platform
 
 pytest.register_assert_rewrite("exr_oracle")
-
-ROOT = Path(__file__).resolve().parents[2]
-WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 
 @pytest.fixture(scope="session")
@@ -41,20 +39,15 @@ def command(built):
 
 
 @pytest.fixture(scope="session")
-def compile_program(built, tmp_path_factory):
+def native(built):
+    """This machine, with the shared library."""
+    return Platform(built)
+
+
+@pytest.fixture(scope="session")
+def compile_program(native, tmp_path_factory):
     """Compiles a C or C++ file against the shared library and returns the program."""
-
-    def build(source, *flags):
-        source = ROOT / source
-        compiler = ["cc", "-std=c99"] if source.suffix == ".c" else ["c++", "-std=c++17"]
-        program = tmp_path_factory.mktemp("program") / source.stem
-        link = [f"-L{built}", "-lspectral_exr", f"-Wl,-rpath,{built}", "-lm", "-pthread"]
-        subprocess.run(
-            [*compiler, *WARNINGS, f"-I{ROOT / 'include'}", *flags, source, *link, "-o", program], check=True
-        )
-        return program
-
-    return build
+    return lambda source, *flags: native.build(ROOT / source, tmp_path_factory.mktemp("program"), *flags)
 
 
 @pytest.fixture(scope="session")

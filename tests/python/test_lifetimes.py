@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from conftest import ROOT, WARNINGS
+from c_programs import ROOT, WARNINGS
 
 DANGLING = [
     "sxr::Reader::open(path).header()",

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from conftest import ROOT, WARNINGS
+from c_programs import ROOT, WARNINGS
 
 BLOCK = re.compile(r"^ *```(c|cpp) *\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 MAIN = re.compile(r"\bint\s+main\s*\(")
