@@ -8,6 +8,7 @@
 static const double NM[] = {400, 500}, PAIRS[] = {400, 500, 500, 400};
 static const char *const TEXTS[] = {"left", "right"};
 static const float FLOATS[64] = {0.5f, 0.25f};
+static const float ODD_FLOATS[64] = {NAN, INFINITY, -3e38f, 3e38f, -INFINITY, 1e-44f, 450, -1, 3e38f, NAN, 0, 3e38f};
 
 static struct {
     sxr_report *report;
@@ -113,6 +114,32 @@ static void set_up(void) {
     sxr_reader_free(reader);
 }
 
+/* Look-ups take other paths in these. While the RGB one lasts, others share its table and need not fill it again. */
+static sxr_texture *cached, *rgb;
+
+static void make_other_textures(void) {
+    const sxr_write_options compact = {.struct_size = sizeof compact, .compact = 0.1};
+    sxr_header *header;
+    sxr_image *image;
+    OK(sxr_header_new(64, 64, &header));
+    OK(sxr_header_set_bands(header, NULL, SXR_POLARIZED, NM, 2));
+    OK(sxr_header_set_bands(header, NULL, SXR_REFLECTIVE, NM, 2));
+    OK(sxr_header_set_triangle(header, NULL));
+    OK(sxr_header_set_tiles(header, 32, 32, SXR_LEVELS_MIP));
+    OK(sxr_image_new(header, &image));
+    for (sxr_component component = SXR_S0; component <= SXR_RERADIATION; ++component) {
+        float *samples;
+        OK(sxr_image_edit_samples(image, 0, NULL, component, &samples));
+        for (size_t at = 0; at < 64 * 64 * sxr_header_slot_count(header, NULL, component); ++at) samples[at] = 1 / sqrtf(at + 1.0f);
+    }
+    OK(sxr_image_save(image, "compact.exr", &compact));
+    OK(sxr_texture_open(given.cache, "compact.exr", NULL, &cached));
+    CHECK(sxr_header_compact_bound(sxr_texture_header(cached)) == 0.1);
+    OK(sxr_texture_from_rgb(FLOATS, SXR_FLOAT, 1, 1, 3, NULL, &rgb));
+    sxr_image_free(image);
+    sxr_header_free(header);
+}
+
 static void tear_down(void) {
     for (int pass = 0; pass < 2; ++pass) {
         sxr_writer_free(made.writer);
@@ -142,8 +169,6 @@ static void expect(outcome wanted, int succeeded, int is_internal, const char *c
         fprintf(stderr, "%s %s\n", call, succeeded ? "succeeded" : sxr_last_error());
         ++failures;
     }
-    tear_down();
-    set_up();
 }
 
 static void expect_status(outcome wanted, sxr_status status, const char *call) {

@@ -50,6 +50,16 @@ int main(void) {
     CHECK(sxr_header_channel_type(header, "id") == SXR_UINT);
     sxr_spectrum_free(filter);
     sxr_reader_free(reader);
+
+    /* Generated levels. The last is the mean of a linear ramp. */
+    float mean[BANDS];
+    const sxr_region last = {.struct_size = sizeof last, .level_x = 5, .level_y = 5};
+    reader = open_released("1.1/generated-levels-piz.exr");
+    check_plane(reader, NULL, SXR_S0, 2);
+    OK(sxr_buffer_interleaved(&buffer, SXR_S0, mean, SXR_FLOAT, 1, 1, BANDS));
+    OK(read_one(reader, &last, &buffer));
+    for (size_t band = 0; band < BANDS; ++band) NEAR(mean[band], sample(2, WIDTH / 2, HEIGHT / 2, band), 1e-7);
+    sxr_reader_free(reader);
     free(wanted);
     free(found);
     free(rounded);

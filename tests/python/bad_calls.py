@@ -48,6 +48,12 @@ SOUND_STRUCTS = {"sxr_buffer": "&memory", "sxr_callbacks": "&callbacks"}
 # Zero is their right answer for the sound arguments, and so no sign of failure.
 ANSWER_ZERO = {"sxr_header_compact_bound"}
 TOO_LARGE = ["SIZE_MAX", "SIZE_MAX / 2 + 1"]
+WRONG_FIELDS = {
+    "size_t": TOO_LARGE,
+    "ptrdiff_t": ["PTRDIFF_MAX", "PTRDIFF_MIN"],
+    "uint32_t": ["UINT32_MAX"],
+    "double": ["NAN", "-1", "1e300"],
+}
 
 
 def pointee(kind):
@@ -94,8 +100,7 @@ def wrong_structs(kind, is_input, sound=None):
         return
     yield "", struct_of(kind, f"sizeof({kind}) + 16", 1, sound), "FAILS"
     for field in STRUCTS[kind][1:]:
-        values = {"size_t": TOO_LARGE, "ptrdiff_t": ["PTRDIFF_MAX", "PTRDIFF_MIN"], "uint32_t": ["UINT32_MAX"]}
-        for value in ["-1"] if field.type in ENUMS else values.get(field.type, []):
+        for value in ["-1"] if field.type in ENUMS else WRONG_FIELDS.get(field.type, []):
             is_checked = field.name == "flags" or (field.type in ENUMS and field.name != "component")
             change = f"{kind} *odd = {struct_of(kind, sound=sound)}; odd->{field.name} = {value};"
             yield change, "odd", "FAILS" if is_checked else "SURVIVES"
@@ -104,6 +109,8 @@ def wrong_structs(kind, is_input, sound=None):
 def wrong_values(function, kind, name):
     if kind.endswith("*"):
         yield "", "NULL", "SUCCEEDS" if may_be_null(function, kind, name) else "FAILS"
+    if kind == "const float *":
+        yield "", "ODD_FLOATS", "SURVIVES"
     if kind == "const sxr_buffer *const *":
         for change, value, outcome in [("", "NULL", "FAILS"), *wrong_structs("sxr_buffer", True, "&all_channels")]:
             yield f"{change} buffer_list[0] = {value};", "buffer_list", outcome
@@ -131,15 +138,26 @@ def statement(function, arguments, change, outcome):
     return f"    {{ {BEFORE.get(function.name, '')} {change} {check} }}"
 
 
+def calls_of(function):
+    """Each as its arguments, a statement that goes before it, and its outcome."""
+    sound = [sound_value(function, position, *found) for position, found in enumerate(function.parameters)]
+    yield sound, "", "SURVIVES" if function.name in ANSWER_ZERO else "SUCCEEDS"
+    for position, parameter in enumerate(function.parameters):
+        for change, value, outcome in wrong_values(function, *parameter):
+            yield [*sound[:position], value, *sound[position + 1 :]], change, outcome
+
+
 def program():
-    lines = ['#include "arguments.h"', "int main(void) {", "    set_up();"]
-    # While one RGB texture lasts, the others share its table and need not fill it again.
-    lines += ["    sxr_texture *lasting;", "    OK(sxr_texture_from_rgb(FLOATS, SXR_FLOAT, 1, 1, 3, NULL, &lasting));"]
+    lines = ['#include "arguments.h"', "int main(void) {", "    set_up();", "    make_other_textures();"]
     for function in FUNCTIONS:
-        sound = [sound_value(function, position, *found) for position, found in enumerate(function.parameters)]
-        lines.append(statement(function, sound, "", "SURVIVES" if function.name in ANSWER_ZERO else "SUCCEEDS"))
-        for position, parameter in enumerate(function.parameters):
-            for change, value, outcome in wrong_values(function, *parameter):
-                lines.append(statement(function, [*sound[:position], value, *sound[position + 1 :]], change, outcome))
-    lines.append("    sxr_texture_free(lasting);")
+        is_look_up = function.name.startswith("sxr_texture_") and function.parameters[0].type == "const sxr_texture *"
+        for arguments, change, outcome in calls_of(function):
+            if is_look_up and arguments[0] == "given.texture":
+                # They have other components and bands, so the sound arguments may be wrong for them.
+                other = "FAILS" if outcome == "FAILS" and "NULL" not in arguments else "SURVIVES"
+                lines += [statement(function, [name, *arguments[1:]], change, other) for name in ("cached", "rgb")]
+            lines.append(statement(function, arguments, change, outcome))
+            # A look-up changes nothing.
+            lines += [] if is_look_up else ["    tear_down(), set_up();"]
+    lines += ["    sxr_texture_free(cached);", "    sxr_texture_free(rgb);"]
     return "\n".join([*lines, "    tear_down();", "    return failures > 0;", "}", ""])
