@@ -116,7 +116,7 @@ static void bad_files_and_arguments_are_refused(void) {
     sxr_read_options read = SXR_INIT(sxr_read_options);
     sxr_image *image;
     write_text("clash.csv", "400,1\n500,2\n500,3\n");
-    REFUSED(sxr_image_import("clash.csv", NULL, NULL, &image), SXR_ERROR_CORRUPT, "lines 2 and 3");
+    REFUSED(sxr_image_import("clash.csv", NULL, NULL, &image), SXR_ERROR_CORRUPT, "clash.csv: lines 2 and 3");
     REFUSED(sxr_image_import("absent.csv", NULL, NULL, &image), SXR_ERROR_IO, "absent.csv");
     REFUSED(sxr_image_import(NULL, NULL, NULL, &image), SXR_ERROR_ARGUMENT, "path");
     REFUSED(sxr_image_import("clash.csv", NULL, NULL, NULL), SXR_ERROR_ARGUMENT, "image");

@@ -23,8 +23,12 @@ impl Points<'_> {
         let differ = |a: usize, b: usize| self.spectra.iter().any(|y| y[a] != y[b] && y[a].to_bits() != y[b].to_bits());
         if let Some(&[a, b]) = order.windows(2).find(|two| is_twice(two[0], two[1]) && differ(two[0], two[1])) {
             let (nm, first, second) = (self.wavelengths[a], self.lines[a], self.lines[b]);
-            let place = if first == second { format!("line {first}") } else { format!("lines {first} and {second}") };
-            bail!(Corrupt, "two values for {nm} nm in {place}; remove one, or give each measurement a column");
+            let place = if first == second {
+                format!("line {first} gives")
+            } else {
+                format!("lines {first} and {second} give")
+            };
+            bail!(Corrupt, "{place} two values for {nm} nm; remove one, or give each measurement a column");
         }
         order.dedup_by(|a, b| is_twice(*a, *b));
         if let (None, Some(&turn)) = (kept, turns.first()) {

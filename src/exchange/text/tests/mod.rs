@@ -167,7 +167,7 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         ("Wavelength,Power", "no line holds numbers"),
         ("0.25\n0.5\n1.5", "--wavelengths"),
         ("0,17\n1,25\n2,19", "--wavelengths"),
-        ("400,1\n500,2\n500,3", "two values for 500 nm in lines 2 and 3"),
+        ("400,1\n500,2\n500,3", "lines 2 and 3 give two values for 500 nm"),
         ("400,0,25\n450,0,5\n500,1,5", "line 1: the commas"),
         ("nm,Power\n400,0,25\n450,1\n500,1,5", "line 2: the commas"),
         ("400,1,234.5\n450,1,300.5", "line 1: the commas"),
