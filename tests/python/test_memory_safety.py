@@ -37,7 +37,7 @@ def sanitized():
     folder, host = CARGO_DIR / "address-sanitizer", run("rustc", "--print", "host-tuple").strip()
     # Sanitizers are not yet a stable feature of the compiler.
     variables = {"RUSTC_BOOTSTRAP": "1", "RUSTFLAGS": "-Zsanitizer=address", "CFLAGS": "-fsanitize=address"}
-    profile = ["opt-level=1", "incremental=false", 'lto="off"', 'package."*".opt-level=1']
+    profile = ["opt-level=1", "incremental=false", 'lto="off"', 'package."*".opt-level=0']
     words = ["--locked", "--lib", "--no-default-features", "--features=encodings,numpy", "--crate-type=cdylib"]
     words += [f"--target={host}", f"--target-dir={folder}", *(f"--config=profile.dev.{setting}" for setting in profile)]
     run("cargo", "rustc", *words, cwd=ROOT, env=variables)
