@@ -1,4 +1,4 @@
-"""The C and C++ tests on 64-bit Arm Linux and on Windows, and their files beside ours. scripts/cross runs this."""
+"""The C and C++ tests on other processors and on Windows, and their files beside ours. scripts/cross runs this."""
 
 import os
 import subprocess
@@ -28,6 +28,11 @@ def installed(name, system, processor, compiler):
     run("cmake", "--build", build)
     run("cmake", "--install", build, "--prefix", prefix)
     return prefix
+
+
+@pytest.fixture(scope="module")
+def without_avx2(built):
+    return Platform(built, runner=["qemu-x86_64", "-cpu", "qemu64"])
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +80,7 @@ def assert_only_nans_differ(theirs, ours):
         np.testing.assert_array_equal(found[channel], plane)
 
 
-@pytest.mark.parametrize("name", ["arm", "windows"])
+@pytest.mark.parametrize("name", ["without_avx2", "arm", "windows"])
 def test_it_passes_and_writes_our_bytes(name, source, ours, request, tmp_path):
     platform = request.getfixturevalue(name)
     theirs = platform.files_from([platform.build(source, tmp_path)], tmp_path / "run")
