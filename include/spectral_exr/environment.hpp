@@ -85,7 +85,8 @@ public:
 
     /// Draws a wavelength from the spectrum in `direction` for each uniform number.
     template <std::size_t N>
-    Result<WavelengthSamples<N>> sample_wavelengths(const MapVector &direction, const std::array<float, N> &random) const {
+    Result<WavelengthSamples<N>> sample_wavelengths(const MapVector &direction,
+                                                    const std::array<float, N> &random) const {
         WavelengthSamples<N> drawn;
         return detail::result(sxr_environment_sample_wavelengths(get(), direction.data(), random.data(), N,
                                                                  drawn.wavelengths.data(), drawn.densities.data()),

@@ -66,7 +66,8 @@ inline Result<void> uplift_file(Path input, Path output, const UpliftOptions &op
     const sxr_uplift_options c = detail::to_c(options);
     detail::Call reading(read);
     detail::Call writing(write);
-    const sxr_status status = sxr_uplift_file(input.c_str(), layer.c_str(), output.c_str(), &c, reading.get(), writing.get());
+    const sxr_status status =
+        sxr_uplift_file(input.c_str(), layer.c_str(), output.c_str(), &c, reading.get(), writing.get());
     return detail::result(reading.finish(writing.finish(status)));
 }
 
