@@ -4,7 +4,7 @@ use super::color::{Pipeline, SPACES};
 use crate::base::Result;
 use crate::cli::options::{LevelSelection, choice, picture, positive};
 use crate::cli::picture::preview::{Exposure, PreviewOptions, preview};
-use crate::cli::picture::{Format, Output, Quantity};
+use crate::cli::picture::{Format, Output, PreviewView};
 use crate::cli::terminal::Terminal;
 use crate::color::{ColorOptions, ColorSpace};
 use crate::exchange::text::{Hints, read_table};
@@ -14,16 +14,16 @@ use crate::layout::Component;
 use clap::{ArgGroup, Args};
 use std::path::PathBuf;
 
-const VIEWS: [(&str, Quantity); 9] = [
-    ("S0", Quantity::Samples(Component::S0)),
-    ("S1", Quantity::Samples(Component::S1)),
-    ("S2", Quantity::Samples(Component::S2)),
-    ("S3", Quantity::Samples(Component::S3)),
-    ("T", Quantity::Samples(Component::T)),
-    ("degree", Quantity::Polarization(Measure::Total)),
-    ("linear-degree", Quantity::Polarization(Measure::Linear)),
-    ("circular-degree", Quantity::Polarization(Measure::Circular)),
-    ("angle", Quantity::Polarization(Measure::Angle)),
+const VIEWS: [(&str, PreviewView); 9] = [
+    ("S0", PreviewView::Samples(Component::S0)),
+    ("S1", PreviewView::Samples(Component::S1)),
+    ("S2", PreviewView::Samples(Component::S2)),
+    ("S3", PreviewView::Samples(Component::S3)),
+    ("T", PreviewView::Samples(Component::T)),
+    ("degree", PreviewView::Polarization(Measure::Total)),
+    ("linear-degree", PreviewView::Polarization(Measure::Linear)),
+    ("circular-degree", PreviewView::Polarization(Measure::Circular)),
+    ("angle", PreviewView::Polarization(Measure::Angle)),
 ];
 
 /// Make a PNG or a plain OpenEXR picture: color, a sensor's channels, one band, or polarization in false color
@@ -42,7 +42,7 @@ pub(in crate::cli) struct Preview {
     output: Output,
     /// Show a component, or the degree or angle of polarization, in the place of color
     #[arg(long, value_name = "WHAT", ignore_case = true, value_parser = choice(VIEWS))]
-    show: Option<Quantity>,
+    show: Option<PreviewView>,
     /// Show the band that holds this wavelength [default for --show: the mean over all bands]
     #[arg(long, value_name = "NM", value_parser = positive)]
     band: Option<f64>,
@@ -106,7 +106,11 @@ impl Preview {
             ..self.pipeline.options(terminal)?
         };
         let options = PreviewOptions {
-            view: self.show.unwrap_or(if self.band.is_some() { Quantity::Samples(lead) } else { Quantity::Color }),
+            view: self.show.unwrap_or(if self.band.is_some() {
+                PreviewView::Samples(lead)
+            } else {
+                PreviewView::Color
+            }),
             band: self.band,
             exposure: self.exposure,
             color,

@@ -7,4 +7,4 @@ pub(super) mod preview;
 mod view;
 
 pub(super) use output::{Format, Output};
-pub(super) use view::Quantity;
+pub(super) use view::PreviewView;

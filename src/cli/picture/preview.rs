@@ -2,7 +2,7 @@
 
 use super::files::{PictureFile, StripSink, alpha_channel};
 use super::view::PreviewReader;
-use super::{Format, Output, Quantity};
+use super::{Format, Output, PreviewView};
 use crate::base::{Context, Entry, Result, Severity, alloc};
 use crate::cli::plot;
 use crate::color::{self, ColorOptions};
@@ -24,7 +24,7 @@ pub(crate) enum Exposure {
 }
 
 pub(crate) struct PreviewOptions {
-    pub view: Quantity,
+    pub view: PreviewView,
     /// The one band to show, in nanometres.
     pub band: Option<f64>,
     pub exposure: Exposure,
@@ -74,7 +74,7 @@ impl BrightnessHistogram {
 /// The values of a picture, strip by strip.
 struct Picture<'a> {
     spectra: LayerReader<'a>,
-    view: Quantity,
+    view: PreviewView,
     reader: PreviewReader<'a>,
     /// All of them, if an earlier pass could keep them.
     kept: Vec<f32>,
@@ -151,10 +151,10 @@ pub(crate) fn preview(
     let gain = match (options.exposure, view) {
         (Exposure::Stops(stops), _) => stops.exp2(),
         // A degree of polarization is a ratio, in which any scale of the radiance cancels.
-        (_, Quantity::Polarization(_)) => 1.0,
+        (_, PreviewView::Polarization(_)) => 1.0,
         (Exposure::Stored, _) => color::exposure(spectra.header),
         (Exposure::Auto, _) => {
-            let is_reflectance = view == Quantity::Samples(Component::T) || !spectra.layer.has(Component::S0);
+            let is_reflectance = view == PreviewView::Samples(Component::T) || !spectra.layer.has(Component::S0);
             let stops = picture.histogram()?.stops(is_reflectance);
             if stops != 0.0 {
                 context.report.add(Entry::new(Severity::Note, "", format!("the automatic exposure is {stops} stops")));

@@ -14,7 +14,7 @@ use std::sync::Mutex;
 
 /// The quantity in a preview.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Quantity {
+pub(crate) enum PreviewView {
     /// The color of the spectra, or what a sensor makes of them.
     Color,
     /// One component that has bands.
@@ -23,7 +23,7 @@ pub(crate) enum Quantity {
     Polarization(Measure),
 }
 
-impl Quantity {
+impl PreviewView {
     fn components(&self, color: &ColorOptions) -> &[Component] {
         match self {
             Self::Color => Camera::components(color),
@@ -71,7 +71,7 @@ impl Quantity {
 /// Reads the numbers that a view needs of each pixel.
 pub(crate) struct PreviewReader<'a> {
     spectra: LayerReader<'a>,
-    view: Quantity,
+    view: PreviewView,
     slots: BlockSlots,
     /// For a view of color.
     camera: Option<Camera>,
@@ -97,14 +97,14 @@ impl<'a> PreviewReader<'a> {
     /// A view other than color is of the band at `nm`, or else of the mean over all wavelengths.
     pub(crate) fn new(
         spectra: LayerReader<'a>,
-        view: Quantity,
+        view: PreviewView,
         nm: Option<f64>,
         color: &ColorOptions,
         report: &Report,
     ) -> Result<Self> {
         let components = view.components(color);
         let (mut slots, mut camera, mut shares) = (BlockSlots::of(spectra.layer, components), None, vec![1.0]);
-        if view == Quantity::Color {
+        if view == PreviewView::Color {
             camera = Some(Camera::new(spectra.header, spectra.layer, color, report)?);
         } else if let Some(&component) = components.last() {
             let bands = spectra.bands(component)?;
@@ -156,13 +156,13 @@ impl<'a> PreviewReader<'a> {
             samples.map(|(&sample, share)| f64::from(sample) * share).sum::<f64>() as f32
         };
         match (self.view, &self.camera) {
-            (Quantity::Polarization(measure), _) => values.copy_from_slice(&match Component::STOKES.map(mean) {
+            (PreviewView::Polarization(measure), _) => values.copy_from_slice(&match Component::STOKES.map(mean) {
                 stokes if !stokes.iter().all(|value| value.is_finite()) => [f32::NAN; 3],
                 stokes if measure == Measure::Angle => [Measure::Linear.of(stokes), measure.of(stokes), 0.0],
                 stokes => [measure.of(stokes); 3],
             }),
-            (Quantity::Samples(component), _) => values.fill(mean(component)),
-            (Quantity::Color, camera) => camera.iter().for_each(|camera| {
+            (PreviewView::Samples(component), _) => values.fill(mean(component)),
+            (PreviewView::Color, camera) => camera.iter().for_each(|camera| {
                 camera.expose(|component| block.pixel(component, pixel), |nth, value| values[nth] = saturated(value))
             }),
         }

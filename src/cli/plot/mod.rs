@@ -5,7 +5,7 @@ mod chart;
 mod raster;
 
 use super::picture::output::Draft;
-use super::picture::{Output, Quantity};
+use super::picture::{Output, PreviewView};
 use crate::base::{Context, Result, bail};
 use crate::image::stokes::Measure;
 use crate::image::{BlockSlots, LayerReader};
@@ -162,14 +162,14 @@ pub(crate) fn plot(spectra: LayerReader<'_>, output: &Output, options: &PlotOpti
 }
 
 /// Draws which value each color of a preview stands for.
-pub(super) fn key<'a>(spectra: LayerReader<'_>, view: Quantity, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
+pub(super) fn key<'a>(spectra: LayerReader<'_>, view: PreviewView, gain: f64, output: &'a Output) -> Result<Draft<'a>> {
     let quantity = match view {
-        Quantity::Color => bail!(Argument, "a color picture has no key"),
-        Quantity::Samples(component) => quantity(&spectra, component, component.name()),
-        Quantity::Polarization(Measure::Total) => "Degree of polarization".to_owned(),
-        Quantity::Polarization(Measure::Linear) => "Degree of linear polarization".to_owned(),
-        Quantity::Polarization(Measure::Circular) => "Degree of circular polarization".to_owned(),
-        Quantity::Polarization(Measure::Angle) => "Angle of polarization (°)".to_owned(),
+        PreviewView::Color => bail!(Argument, "a color picture has no key"),
+        PreviewView::Samples(component) => quantity(&spectra, component, component.name()),
+        PreviewView::Polarization(Measure::Total) => "Degree of polarization".to_owned(),
+        PreviewView::Polarization(Measure::Linear) => "Degree of linear polarization".to_owned(),
+        PreviewView::Polarization(Measure::Circular) => "Degree of circular polarization".to_owned(),
+        PreviewView::Polarization(Measure::Angle) => "Angle of polarization (°)".to_owned(),
     };
     let (palette, range) = view.scale(gain);
     Chart { title: String::new(), body: Body::Key(Key { palette, range, quantity }) }.draft(None, output)
