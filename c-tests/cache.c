@@ -8,6 +8,9 @@
 #ifndef _WIN32
 #include <sys/resource.h>
 #endif
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 enum { FILES = 4, THREADS = 8 };
 static const char *const PATHS[FILES] = {"mip.exr", "rip.exr", "half.exr", "lines.exr"};
@@ -203,11 +206,14 @@ static void a_miss_decodes_in_the_default_mode(void) {
     OK(sxr_texture_open(cache, "tiny.exr", &options, &texture));
     CHECK(fesetround(FE_UPWARD) == 0);
     const sxr_status status = value_at(texture, 0.5f, &value);
-    /* The library does not touch the x87's mode, which fegetround may read, so a sum must show the mode. */
-    volatile float after = 1;
-    after += 1e-10f;
+#ifdef __x86_64__
+    /* Here fegetround may read the x87's mode, which the library does not touch. */
+    const int is_kept = _MM_GET_ROUNDING_MODE() == _MM_ROUND_UP;
+#else
+    const int is_kept = fegetround() == FE_UPWARD;
+#endif
     CHECK(fesetround(FE_TONEAREST) == 0);
-    CHECK(status == SXR_OK && after > 1 && value == 1.0f / (1 << 24));
+    CHECK(status == SXR_OK && is_kept && value == 1.0f / (1 << 24));
     sxr_texture_free(texture);
     sxr_cache_free(cache);
 }
