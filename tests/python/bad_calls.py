@@ -33,7 +33,7 @@ SPECIAL = {
     r".*(save|save_spectra|writer_open|convert|average|assemble)\.path": '"out.exr"',
     r".*_import\.path": '"in.csv"',
     r".*set_string\.value": '"text"',
-    r".*set_pairs\.pairs": "PAIRS",
+    r".*(set_pairs\.pairs|uplift\.rgb)": "PAIRS",
     r".*set_raw\.size": "8",
     r".*(header_string|attribute_type|header_raw)\.name": '"emissiveUnits"',
     r".*header_strings\.name": '"list"',
