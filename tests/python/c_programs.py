@@ -23,7 +23,6 @@ class Platform:
     library: Path
     c: str = "cc"
     cpp: str = "c++"
-    link: list = field(default_factory=list)
     extension: str = ""
     runner: list = field(default_factory=list)
     environment: dict = field(default_factory=dict)
@@ -38,7 +37,7 @@ class Platform:
             subprocess.run([*words, "-fno-exceptions", "-c", source, "-o", folder / "other.o"], check=True)
             words.append(folder / "other.o")
         program = folder / f"{source.stem}{self.extension}"
-        link = [f"-L{self.library}", "-lspectral_exr", f"-Wl,-rpath,{self.library}", "-lm", "-pthread", *self.link]
+        link = [f"-L{self.library}", "-lspectral_exr", f"-Wl,-rpath,{self.library}", "-lm", "-pthread"]
         subprocess.run([*words, *linked, source, *link, "-o", program], check=True)
         return program
 

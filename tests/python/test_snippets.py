@@ -40,7 +40,7 @@ def build(snippet: Snippet, folder: Path, compile_program):
     located = f'#line {snippet.line} "{snippet.page}"\n{snippet.code}'
     if MAIN.search(snippet.code):
         source.write_text(located, encoding="utf-8")
-        compile_program(source, COMPAT)
+        compile_program(source)
     else:
         source.write_text(PRELUDES[snippet.language] + located, encoding="utf-8")
         # An object file, since some warnings do not come from a check of the syntax alone.
