@@ -36,8 +36,12 @@ pub enum ErrorKind {
 
 /// A failure, with a message that names the file, channel or attribute and the cause.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
+#[error("{}", .0.message)]
+pub struct Error(Box<Failure>);
+
+/// It is boxed, so that a `Result<()>` fits a register.
+#[derive(Clone, Debug)]
+struct Failure {
     kind: ErrorKind,
     message: String,
 }
@@ -47,12 +51,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self(Box::new(Failure { kind, message: message.into() }))
     }
 
     /// The class of this failure.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// Puts `subject: ` before the message.
@@ -63,7 +67,7 @@ impl Error {
     #[cold]
     #[inline(never)]
     fn prefixed(self, subject: &dyn Display) -> Self {
-        Self::formatted(self.kind, format_args!("{subject}: {}", self.message))
+        Self::formatted(self.0.kind, format_args!("{subject}: {}", self.0.message))
     }
 
     /// What [`error!`] calls. It is out of line, so that each of the many places that can fail stays small.

@@ -1,7 +1,7 @@
 //! Runs numbered jobs on threads that end with the call, and decides how many threads that takes.
 
 use super::panics::{catch, lock};
-use super::{Context, Error, Progress, Result, alloc};
+use super::{Collect, Context, Error, Progress, Result, alloc};
 use std::collections::HashSet;
 use std::num::NonZero;
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -102,7 +102,7 @@ impl<'a> Jobs<'a> {
         produce: impl Fn(&mut S, usize) -> Result<T> + Sync,
         consume: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let results: Vec<Mutex<Option<T>>> = (0..2 * self.threads).map(|_| Mutex::new(None)).collect();
+        let results = (0..2 * self.threads).map(|_| Mutex::new(None)).collect_vec();
         let result = |job: usize| lock(&results[job % results.len()]);
         let produce = |state: &mut S, job| produce(state, job).map(|product| *result(job) = Some(product));
         let consume = |job| {
@@ -119,7 +119,7 @@ impl<'a> Jobs<'a> {
         produce: &(dyn Fn(&mut S, usize) -> Result<()> + Sync),
         consume: &(dyn Fn(usize) -> Result<()> + Sync),
     ) -> Result<()> {
-        let states: Vec<Mutex<S>> = (0..self.threads).map(|_| Mutex::new(pool.take())).collect();
+        let states = (0..self.threads).map(|_| Mutex::new(pool.take())).collect_vec();
         let outcome = self.schedule(window, &|thread, job| produce(&mut lock(&states[thread]), job), consume);
         for state in states.into_iter().rev() {
             pool.give(state.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -174,7 +174,7 @@ impl<'a> Jobs<'a> {
                 let start = |thread| {
                     std::thread::Builder::new().spawn_scoped(scope, move || worker(thread, &Progress::default())).ok()
                 };
-                let others: Vec<_> = (1..threads).map_while(start).collect();
+                let others = (1..threads).map_while(start).collect_vec();
                 worker(0, self.progress);
                 // The scope alone would not wait for a thread to leave this library's code.
                 others.into_iter().for_each(|other| drop(other.join()));

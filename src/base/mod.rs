@@ -1,6 +1,8 @@
 //! What every other module stands on: errors, reports, limits, allocation and threads.
 
 pub(crate) mod alloc;
+mod arrays;
+mod collect;
 mod context;
 mod error;
 pub(crate) mod jobs;
@@ -10,6 +12,8 @@ mod progress;
 mod report;
 mod sort;
 
+pub(crate) use arrays::MapItems;
+pub(crate) use collect::Collect;
 pub(crate) use context::Context;
 pub(crate) use error::{About, bail, error};
 pub use error::{Error, ErrorKind, Result};
@@ -20,9 +24,20 @@ pub(crate) use sort::Sort;
 
 /// Joins the first few `items` for a message, and counts the rest.
 pub(crate) fn list_some<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(8).map(|item| item.to_string()).collect();
-    match items.count() {
+    list_texts(&mut items.into_iter().enumerate().map(|(place, item)| (place < 8).then(|| item.to_string())))
+}
+
+/// The items that are only counted are `None`.
+#[inline(never)]
+fn list_texts(items: &mut dyn collect::Next<Option<String>>) -> String {
+    let (mut shown, mut more) = (Vec::new(), 0);
+    while let Some(item) = items.next_item() {
+        match item {
+            Some(text) => shown.push(text),
+            None => more += 1,
+        }
+    }
+    match more {
         0 if shown.is_empty() => "none".to_owned(),
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

@@ -12,12 +12,19 @@ pub(crate) trait Sort<T> {
     fn order_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         self.order_by(|a, b| key(a).cmp(&key(b)));
     }
+
+    fn order_by_cached_key<K: Ord>(&mut self, key: impl Fn(&T) -> K);
 }
 
 impl<T> Sort<T> for [T] {
     fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
         let order = sorted_indices(self.len(), &|a, b| compare(&self[a], &self[b]));
         permute(order, &mut |a, b| self.swap(a, b));
+    }
+
+    fn order_by_cached_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
+        let keys: Vec<K> = self.iter().map(key).collect();
+        permute(sorted_indices(keys.len(), &|a, b| keys[a].cmp(&keys[b])), &mut |a, b| self.swap(a, b));
     }
 }
 
@@ -50,10 +57,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for count in 0..200 {
             let mut ours: Vec<(u8, usize)> = (0..count).map(|index| (random.u8(..9), index)).collect();
-            let mut expected = ours.clone();
+            let (mut cached, mut expected) = (ours.clone(), ours.clone());
+            cached.order_by_cached_key(|item| item.0);
             ours.order_by_key(|item| item.0);
             expected.sort_by_key(|item| item.0);
-            assert_eq!(ours, expected);
+            assert_eq!((&ours, &cached), (&expected, &expected));
         }
     }
 }

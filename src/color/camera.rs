@@ -1,7 +1,7 @@
 //! Turns the samples of a pixel into the channels of a picture: three of color, or one for each curve of a sensor.
 
 use super::{ColorOptions, Weights, weights};
-use crate::base::{Report, Result};
+use crate::base::{Collect, Report, Result};
 use crate::layout::{Component, Header, Layer};
 
 /// The slots of one component that a curve responds to, and its response to each. Slots with no response are left
@@ -23,7 +23,7 @@ impl Camera {
         for weights in weights::of_sensor(header, layer, options, report)? {
             let seen =
                 |component| weights.of(component).iter().map(|row| row[0]).enumerate().filter(|slot| slot.1 != 0.0);
-            let responses = Component::ALL.map(|component| (component, seen(component).collect::<Vec<_>>()));
+            let responses = Component::ALL.map(|component| (component, seen(component).collect_vec()));
             curves.push(Vec::from_iter(responses.into_iter().filter(|(_, slots)| !slots.is_empty())));
             if curves[curves.len() - 1].is_empty() {
                 let what = format!("curve {} of the sensor sees nothing of {}", curves.len(), layer.label());

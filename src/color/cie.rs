@@ -1,7 +1,7 @@
 //! The CIE's illuminants and observers by name.
 
 use super::tables::{ILLUMINANTS, OBSERVER_1931, OBSERVER_1964};
-use crate::base::{Result, error};
+use crate::base::{Collect, Result, error};
 use crate::layout::Spectrum;
 
 /// A curve at evenly spaced wavelengths in nanometres.
@@ -13,7 +13,7 @@ pub(super) struct EvenCurve {
 
 impl EvenCurve {
     fn spectrum(&self) -> Result<Spectrum> {
-        let wavelengths: Vec<f64> = (0..self.values.len()).map(|index| self.start + self.step * index as f64).collect();
+        let wavelengths = (0..self.values.len()).map(|index| self.start + self.step * index as f64).collect_vec();
         Spectrum::new(&wavelengths, self.values)
     }
 }

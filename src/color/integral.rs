@@ -1,12 +1,13 @@
 //! Exact integrals of piecewise-linear curves.
 
+use crate::base::Collect;
 use crate::layout::Spectrum;
 
 /// The integral over `range` of the product of one or two `curves` and a linear `ramp`.
 ///
 /// Between the points of the curves that product is a cubic at most, for which the two-point Gauss
 /// rule is exact. The rule never evaluates an interval's ends, where a curve may jump to zero.
-pub(super) fn of_product(curves: &[&Spectrum], range: [f64; 2], ramp: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn of_product(curves: &[&Spectrum], range: [f64; 2], ramp: &dyn Fn(f64) -> f64) -> f64 {
     let (mut from, mut sum) = (range[0], 0.0);
     while from < range[1] {
         let next_point = |curve: &&Spectrum| {
@@ -39,7 +40,7 @@ impl<'a> Cumulative<'a> {
             *sum += (nm[1] - nm[0]) * (value[0] + value[1]) / 2.0;
             Some(*sum)
         });
-        Self { curve, sums: std::iter::once(0.0).chain(sums).collect() }
+        Self { curve, sums: std::iter::once(0.0).chain(sums).collect_vec() }
     }
 
     pub(super) fn over(&self, [from, to]: [f64; 2]) -> f64 {
@@ -63,7 +64,7 @@ mod tests {
     fn a_cubic_is_integrated_exactly_and_curves_are_zero_outside() {
         let line = Spectrum::new(&[1.0, 2.5, 5.0], &[1.0, 2.5, 5.0]).unwrap();
         let short = Spectrum::new(&[2.0, 4.0], &[2.0, 4.0]).unwrap();
-        let integral = of_product(&[&line, &short], [0.0, f64::INFINITY], |nm| nm);
+        let integral = of_product(&[&line, &short], [0.0, f64::INFINITY], &|nm| nm);
         assert!((integral - (256.0 - 16.0) / 4.0).abs() < 1e-12);
     }
 

@@ -4,7 +4,7 @@
 //! "Identifying the Color Space of OpenEXR Files".
 
 use super::space::Chromaticities;
-use crate::base::{Result, bail, error};
+use crate::base::{Collect, Result, bail, error};
 use crate::layout::Header;
 use crate::meta::Attribute;
 
@@ -29,7 +29,7 @@ impl ColorLabel {
             (Self::INTEROP_ID, id.as_deref().map(interop_space)),
             (Self::CHROMATICITIES, header.attribute(Self::CHROMATICITIES).map(stated_space)),
         ];
-        labels.into_iter().filter_map(|(attribute, space)| Some(Self { attribute, space: space? })).collect()
+        labels.into_iter().filter_map(|(attribute, space)| Some(Self { attribute, space: space? })).collect_vec()
     }
 
     /// The labels that apply to a part: its own, or else those of the file's `first` part.

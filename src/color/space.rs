@@ -1,5 +1,7 @@
 //! Linear color spaces and white points.
 
+use crate::base::MapItems;
+
 /// A linear space for colors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -83,7 +85,7 @@ impl Chromaticities {
     /// The map from this space to X, Y and Z under D65, each divided by that of white.
     pub(super) fn conversion_to_relative_xyz(&self) -> Option<Matrix> {
         let to_xyz = self.conversion_from_srgb()?.after(&XYZ_TO_SRGB).inverse();
-        Some(Matrix::diagonal(to_xyz.apply([1.0; 3]).map(f64::recip)).after(&to_xyz))
+        Some(Matrix::diagonal(to_xyz.apply([1.0; 3]).map_items(f64::recip)).after(&to_xyz))
     }
 }
 
@@ -106,7 +108,7 @@ impl Matrix {
     }
 
     pub(crate) fn apply(&self, color: [f64; 3]) -> [f64; 3] {
-        self.0.map(|row| row[0] * color[0] + row[1] * color[1] + row[2] * color[2])
+        self.0.map_items(|row| row[0] * color[0] + row[1] * color[1] + row[2] * color[2])
     }
 
     /// The map that applies `first` and then this one.
@@ -124,15 +126,15 @@ impl Matrix {
     /// The map from XYZ to the RGB with these primaries, in which `white` is (1, 1, 1).
     fn to_rgb(primaries: [[f64; 2]; 3], white: [f64; 3]) -> Self {
         // A primary may have y = 0, as when the channels hold X, Y and Z, so it is not scaled to Y = 1.
-        let columns = primaries.map(|[x, y]| [x, y, 1.0 - x - y]);
+        let columns = primaries.map_items(|[x, y]| [x, y, 1.0 - x - y]);
         let unscaled = Self::from_fn(|row, column| columns[column][row]).inverse();
-        Self::diagonal(unscaled.apply(white).map(f64::recip)).after(&unscaled)
+        Self::diagonal(unscaled.apply(white).map_items(f64::recip)).after(&unscaled)
     }
 
     /// This map from XYZ, after a Bradford transform that gives the white `from` the chromaticity of
     /// the white `to`. It is `None` if either is too far from any white for that.
     fn adapting(&self, from: [f64; 3], to: [f64; 3]) -> Option<Self> {
-        let (source, target) = (BRADFORD.apply(from.map(|value| value / from[1])), BRADFORD.apply(to));
+        let (source, target) = (BRADFORD.apply(from.map_items(|value| value / from[1])), BRADFORD.apply(to));
         let gains: [f64; 3] = std::array::from_fn(|cone| target[cone] / source[cone]);
         let is_valid = from[1] > 0.0 && gains.iter().all(|gain| gain.is_finite() && *gain > 0.0);
         is_valid.then(|| self.after(&BRADFORD.inverse()).after(&Self::diagonal(gains)).after(&BRADFORD))

@@ -3,7 +3,7 @@
 use super::integral::{self, Cumulative};
 use super::space::Matrix;
 use super::{Adaptation, ColorOptions, ColorSpace, Observer, illuminant};
-use crate::base::{Report, Result, alloc, bail};
+use crate::base::{Collect, MapItems, Report, Result, alloc, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer, Pair, Spectrum, key};
 
 const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
@@ -53,7 +53,7 @@ impl Weights {
                 color = std::array::from_fn(|axis| color[axis] + row[axis] * sample.into());
             }
         }
-        color.map(|value| if self.clamp_negative && value < 0.0 { 0.0 } else { value })
+        color.map_items(|value| if self.clamp_negative && value < 0.0 { 0.0 } else { value })
     }
 }
 
@@ -104,7 +104,7 @@ pub(super) fn of_sensor(
         [&mut weights.reflected, &mut weights.reradiated].into_iter().for_each(|rows| scale(rows, normalization));
         weights
     };
-    Ok(options.sensor.iter().map(of_curve).collect())
+    Ok(options.sensor.iter().map(of_curve).collect_vec())
 }
 
 /// The color of one spectrum with a value for each band. Of polarized light, that is S0.
@@ -186,14 +186,15 @@ impl<'a> WeightBuilder<'a> {
         let mut weights = Weights { clamp_negative: self.options.clamp_negative, ..Weights::default() };
         if let Some(bands) = emissive {
             self.warn_if_invisible(bands);
-            weights.emitted = (0..bands.len()).map(|band| matrix.apply(self.band(bands, band, None))).collect();
+            weights.emitted = (0..bands.len()).map(|band| matrix.apply(self.band(bands, band, None))).collect_vec();
         }
         if let Some(bands) = reflective {
             let scale = self.normalization(bands, white[1]);
-            let finish = |xyz: [f64; 3]| if scale == 0.0 { [0.0; 3] } else { matrix.apply(xyz.map(|sum| sum * scale)) };
+            let finish =
+                |xyz: [f64; 3]| if scale == 0.0 { [0.0; 3] } else { matrix.apply(xyz.map_items(|sum| sum * scale)) };
             weights.reflected =
-                (0..bands.len()).map(|band| finish(self.band(bands, band, Some(&self.illuminant)))).collect();
-            weights.reradiated = self.pairs(bands, pairs).map(finish).collect();
+                (0..bands.len()).map(|band| finish(self.band(bands, band, Some(&self.illuminant)))).collect_vec();
+            weights.reradiated = self.pairs(bands, pairs).map(finish).collect_vec();
         }
         weights
     }
@@ -223,20 +224,20 @@ impl<'a> WeightBuilder<'a> {
 
     /// The XYZ of the illuminant within `range`.
     fn illuminant_xyz(&self, range: [f64; 2]) -> [f64; 3] {
-        self.observer.each_ref().map(|curve| integral::of_product(&[curve, &self.illuminant], range, |_| 1.0))
+        self.observer.each_ref().map_items(|curve| integral::of_product(&[curve, &self.illuminant], range, &|_| 1.0))
     }
 
     /// The XYZ of a spectrum that is 1 in one band and 0 in the others, under `light` if it reflects.
     fn band(&self, bands: &Bands, band: usize, light: Option<&Spectrum>) -> [f64; 3] {
-        self.observer.each_ref().map(|curve| {
-            let curves: Vec<&Spectrum> = std::iter::once(curve).chain(light).collect();
+        self.observer.each_ref().map_items(|curve| {
+            let curves = std::iter::once(curve).chain(light).collect_vec();
             if !self.is_linear(bands) {
-                return integral::of_product(&curves, bands.gate(band), |_| 1.0);
+                return integral::of_product(&curves, bands.gate(band), &|_| 1.0);
             }
             let centers = bands.wavelengths();
             let slope = |&neighbor_nm: &f64| {
                 let peak = centers[band];
-                integral::of_product(&curves, [neighbor_nm.min(peak), neighbor_nm.max(peak)], |nm| {
+                integral::of_product(&curves, [neighbor_nm.min(peak), neighbor_nm.max(peak)], &|nm| {
                     (nm - neighbor_nm) / (peak - neighbor_nm)
                 })
             };
@@ -246,17 +247,18 @@ impl<'a> WeightBuilder<'a> {
 
     /// The XYZ of each pair: the power that enters by one gate, spread evenly over another.
     fn pairs(&self, bands: &Bands, pairs: &[Pair]) -> impl Iterator<Item = [f64; 3]> {
-        let (light, observer) = (Cumulative::new(&self.illuminant), self.observer.each_ref().map(Cumulative::new));
+        let (light, observer) =
+            (Cumulative::new(&self.illuminant), self.observer.each_ref().map_items(Cumulative::new));
         // Pairs are usually sorted by outgoing wavelength, so the observer's mean over the last gate is kept for reuse.
         let mut last = (f64::NAN, [0.0; 3]);
         pairs.iter().map(move |&[input, output]| {
             if last.0 != output {
                 let gate = bands.pair_gate(output);
                 let width = (gate[1] - gate[0]).max(f64::MIN_POSITIVE);
-                last = (output, observer.each_ref().map(|curve| curve.over(gate) / width));
+                last = (output, observer.each_ref().map_items(|curve| curve.over(gate) / width));
             }
             let power = light.over(bands.pair_gate(input));
-            last.1.map(|mean| mean * power)
+            last.1.map_items(|mean| mean * power)
         })
     }
 

@@ -1,6 +1,6 @@
 //! How a part is cut into chunks.
 
-use crate::base::{Result, bail};
+use crate::base::{MapItems, Result, bail};
 use crate::meta::{LineOrder, Part, Rect, Window};
 
 struct Level {
@@ -31,7 +31,7 @@ impl Grid {
         let (mut levels, mut count) = (Vec::new(), 0u64);
         for level in part.levels() {
             let size = part.level_size(level);
-            let chunks = [0, 1].map(|axis| size[axis].div_ceil(chunk_size[axis]));
+            let chunks = [0, 1].map_items(|axis| size[axis].div_ceil(chunk_size[axis]));
             levels.push(Level { level, size, chunks, first: count as usize });
             count += chunks[0] as u64 * chunks[1] as u64;
             if count > i32::MAX as u64 {
@@ -83,7 +83,7 @@ impl Grid {
     /// The numbers that a chunk begins with: its first line, or its tile and level.
     pub(super) fn coordinates(&self, index: usize) -> impl Iterator<Item = i32> {
         let (level, [column, row]) = self.place(index);
-        let tile = [column, row, level.level[0], level.level[1]].map(|number| number as i32);
+        let tile = [column, row, level.level[0], level.level[1]].map_items(|number| number as i32);
         let (numbers, count) =
             if self.is_tiled { (tile, 4) } else { ([self.window.y + self.rect(index).y as i32; 4], 1) };
         numbers.into_iter().take(count)

@@ -1,7 +1,7 @@
 //! Finds and fetches the chunks of a file.
 
 use super::{Grid, RawLayout, Source, Wanted, parse};
-use crate::base::{Limits, Result, alloc, bail, error};
+use crate::base::{Collect, Limits, Result, alloc, bail, error};
 use crate::meta::Part;
 use crate::pixels::chunk_buffer;
 use std::sync::Arc;
@@ -47,9 +47,9 @@ impl Input {
     pub(crate) fn open(source: Arc<dyn Source>, limits: &Limits) -> Result<(Self, Vec<Part>)> {
         let size = source.size()?;
         let parse::Headers { parts, is_multipart, end } = parse::headers(&*source, size, limits)?;
-        let grids = parts.iter().map(Grid::new).collect::<Result<_>>()?;
+        let grids = parts.iter().map(Grid::new).try_collect_vec()?;
         let may_be_empty = |part: &Part| part.channels.iter().all(|channel| channel.sampling[1] > 1);
-        let kinds = parts.iter().map(|part| (part.deep, may_be_empty(part))).collect();
+        let kinds = parts.iter().map(|part| (part.deep, may_be_empty(part))).collect_vec();
         Ok((Self { source, size, is_multipart, grids, kinds, headers_end: end, offsets: Vec::new() }, parts))
     }
 

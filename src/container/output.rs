@@ -2,9 +2,9 @@
 
 use super::{AtomicFile, Grid, Sink, serialize};
 use crate::base::jobs::Pool;
-use crate::base::{Result, alloc, bail};
+use crate::base::{Collect, Result, alloc, bail};
 use crate::meta::{LineOrder, Part};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Where a file goes.
@@ -42,7 +42,7 @@ struct OffsetTable {
     offsets: Vec<u64>,
     written: usize,
     /// Scan-line chunks that arrived before the ones that precede them. OpenEXR 3.1 needs them in order.
-    waiting: BTreeMap<usize, Chunk>,
+    waiting: HashMap<usize, Chunk>,
 }
 
 /// A file being written.
@@ -65,9 +65,9 @@ impl Output {
     /// Checks the headers, and only then calls `destination`. Nothing is written yet.
     pub(crate) fn new(mut parts: Vec<Part>, destination: impl FnOnce() -> Result<Destination>) -> Result<Self> {
         serialize::prepare(&mut parts)?;
-        let grids: Vec<Grid> = parts.iter().map(Grid::new).collect::<Result<_>>()?;
+        let grids = parts.iter().map(Grid::new).try_collect_vec()?;
         let table = |grid: &Grid| Ok(OffsetTable { offsets: alloc::zeroed(grid.count)?, ..OffsetTable::default() });
-        let tables = grids.iter().map(table).collect::<Result<_>>()?;
+        let tables = grids.iter().map(table).try_collect_vec()?;
         let headers = serialize::headers(&parts, &grids)?;
         Ok(Self {
             destination: destination()?,

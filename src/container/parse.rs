@@ -1,7 +1,7 @@
 //! Reads the headers at the start of a file. Each size is checked against the limits and the file's length before use.
 
 use super::{MAGIC, Source, flag};
-use crate::base::{About, Limits, Result, Sort, alloc, bail, error};
+use crate::base::{About, Limits, MapItems, Result, Sort, alloc, bail, error};
 use crate::meta::{
     Attribute, Channel, Compression, Levels, LineOrder, Name, Part, STRUCTURAL, SampleType, Tiles, Window,
 };
@@ -175,7 +175,7 @@ fn tiles(bytes: &[u8]) -> Result<Tiles> {
     let (&[width, height], &[mode]) = bytes.as_chunks::<4>() else {
         bail!(Corrupt, "attribute tiles is not nine bytes long")
     };
-    let [width, height] = [width, height].map(i32::from_le_bytes);
+    let [width, height] = [width, height].map_items(i32::from_le_bytes);
     match [Levels::One, Levels::Mip, Levels::Rip].get(usize::from(mode & 15)) {
         Some(&levels) if width > 0 && height > 0 && mode >> 4 < 2 => {
             Ok(Tiles { width: width as usize, height: height as usize, levels, round_up: mode >> 4 == 1 })
@@ -195,7 +195,7 @@ fn channels(mut bytes: &[u8], limits: &Limits) -> Result<Vec<Channel>> {
         let name = Name::from_bytes(&bytes[..length]);
         let (fields, rest) = bytes[length + 1..].split_first_chunk::<16>().ok_or_else(cut_short)?;
         let [sample_type, linear, across, down] =
-            [0, 1, 2, 3].map(|field| i32::from_le_bytes(fields.as_chunks().0[field]));
+            [0, 1, 2, 3].map_items(|field| i32::from_le_bytes(fields.as_chunks().0[field]));
         let sample_type = match sample_type {
             0 => SampleType::Uint,
             1 => SampleType::Half,

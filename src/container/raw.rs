@@ -3,7 +3,7 @@
 //! Such a chunk is little-endian. It holds its lines in turn, and in each line one row of samples for each channel, in
 //! the order of their names. A subsampled channel has shorter rows, and none on some lines.
 
-use crate::base::Result;
+use crate::base::{Collect, Result};
 use crate::meta::{Part, Rect, SampleType};
 use std::ops::Range;
 
@@ -77,10 +77,10 @@ pub(crate) struct RawLayout {
 impl RawLayout {
     pub(crate) fn new(part: &Part) -> Self {
         let part_indices = part.channel_order();
-        let channels: Vec<_> = (part_indices.iter().map(|&index| &part.channels[index]))
+        let channels = (part_indices.iter().map(|&index| &part.channels[index]))
             .map(|it| ChannelFormat { sample_type: it.sample_type, linear: it.linear, sampling: it.sampling })
-            .collect();
-        let groups = channels.chunk_by(PartialEq::eq).map(|group| (group[0], group.len())).collect();
+            .collect_vec();
+        let groups = channels.chunk_by(PartialEq::eq).map(|group| (group[0], group.len())).collect_vec();
         Self { channels, part_indices, groups }
     }
 

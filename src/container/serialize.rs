@@ -1,7 +1,7 @@
 //! Writes the headers at the start of a file.
 
 use super::{Grid, MAGIC, flag};
-use crate::base::{Result, alloc, bail};
+use crate::base::{MapItems, Result, alloc, bail};
 use crate::meta::{Attribute, LineOrder, Part, SampleType, Window};
 use std::collections::HashSet;
 
@@ -67,7 +67,7 @@ pub(super) fn headers(parts: &[Part], grids: &[Grid]) -> Result<Vec<u8>> {
         put("displayWindow", "box2i", corners(part.display_window).as_flattened())?;
         put("lineOrder", "lineOrder", &[part.line_order as u8])?;
         if let Some(tiles) = part.tiles {
-            let size = [tiles.width, tiles.height].map(|side| (side as u32).to_le_bytes());
+            let size = [tiles.width, tiles.height].map_items(|side| (side as u32).to_le_bytes());
             put(
                 "tiles",
                 "tiledesc",
@@ -97,7 +97,7 @@ fn attribute(out: &mut Vec<u8>, name: &[u8], type_name: &[u8], value: &[u8]) -> 
 
 /// A window as a `box2i`: its first and its last pixel.
 fn corners(Window { x, y, width, height }: Window) -> [[u8; 4]; 4] {
-    [x, y, x + (width as i32 - 1), y + (height as i32 - 1)].map(i32::to_le_bytes)
+    [x, y, x + (width as i32 - 1), y + (height as i32 - 1)].map_items(i32::to_le_bytes)
 }
 
 fn channel_list(part: &Part) -> Vec<u8> {
@@ -111,7 +111,7 @@ fn channel_list(part: &Part) -> Vec<u8> {
         list.extend(channel.name.bytes());
         list.push(0);
         let fields = [sample_type, channel.linear.into(), channel.sampling[0] as u32, channel.sampling[1] as u32];
-        list.extend(fields.map(u32::to_le_bytes).as_flattened());
+        list.extend(fields.map_items(u32::to_le_bytes).as_flattened());
     }
     list.push(0);
     list

@@ -4,7 +4,7 @@
 //! `EOD` then gives an emission wavelength and the light that leaves there for each excitation.
 
 use super::{encoding, quoted};
-use crate::base::{About, Entry, Limits, Report, Result, Severity, alloc, bail, error};
+use crate::base::{About, Collect, Entry, Limits, Report, Result, Severity, alloc, bail, error};
 use crate::layout::{Bands, Pair, same_band};
 
 /// A Donaldson matrix: the light that leaves at each wavelength for each one that arrives. Noise is zeroed.
@@ -31,7 +31,7 @@ fn numbers(number: usize, line: &str) -> Result<Vec<f64>> {
     // The instrument's program writes the locale's decimal mark, and no thousands separators.
     let parse = |word: &str| word.replace(',', ".").parse().ok().filter(|value: &f64| (*value as f32).is_finite());
     let refuse = |word| error!(Corrupt, "line {number}: {} is not a number", quoted(word));
-    line.split_whitespace().map(|word| parse(word).ok_or_else(|| refuse(word))).collect()
+    line.split_whitespace().map(|word| parse(word).ok_or_else(|| refuse(word))).try_collect_vec()
 }
 
 /// Reads the bytes of a matrix file.
@@ -39,7 +39,7 @@ pub(crate) fn parse(bytes: &[u8], limits: &Limits, report: &Report) -> Result<Ma
     limits.check_text_bytes(bytes.len() as u64)?;
     let text = encoding::decode(bytes)?;
     let all = encoding::lines(&text).map(|(number, line)| (number, line.trim())).filter(|(_, line)| !line.is_empty());
-    let comments: Vec<&str> = all.clone().filter_map(|(_, line)| line.strip_prefix(';')).collect();
+    let comments: Vec<&str> = all.clone().filter_map(|(_, line)| line.strip_prefix(';')).collect_vec();
     let mut lines = all.filter(|(_, line)| !line.starts_with(';'));
     let Some((top, heading)) = lines.find_map(|(number, line)| Some((number, line.strip_prefix("r:c:")?))) else {
         bail!(Corrupt, "the line that starts \"r:c:\" and lists the excitation wavelengths is missing");

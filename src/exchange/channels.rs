@@ -4,7 +4,7 @@
 
 use super::values::ValueCheck;
 use super::{ImportOptions, PixelSource, about_file, glob, names};
-use crate::base::{About, Report, Result, Sort, bail, list_some};
+use crate::base::{About, Collect, Report, Result, Sort, bail, list_some};
 use crate::image::{Frame, Strip};
 use crate::io::{Reader, Region};
 use crate::layout::{Component, Header, Kind, is_band_name, name_of_band};
@@ -64,7 +64,7 @@ fn is_conventional(name: &str) -> bool {
 fn chosen(header: &Header, options: &ImportOptions) -> Vec<usize> {
     let name = |index: usize| header.channels()[index].name();
     let matching = |fits: &dyn Fn(&str) -> bool| {
-        let mut indices: Vec<usize> = (0..header.channels().len()).filter(|&index| fits(name(index))).collect();
+        let mut indices = (0..header.channels().len()).filter(|&index| fits(name(index))).collect_vec();
         indices.order_by(|&a, &b| names::natural_order(name(a), name(b)));
         indices
     };
@@ -75,7 +75,7 @@ fn chosen(header: &Header, options: &ImportOptions) -> Vec<usize> {
             indices
         }
         (None, Some(layer)) => {
-            layer.components().take(1).flat_map(|lead| layer.channels(lead)).flatten().copied().collect()
+            layer.components().take(1).flat_map(|lead| layer.channels(lead)).flatten().copied().collect_vec()
         }
         (None, None) => match matching(&names::holds_wavelength) {
             none if none.is_empty() && options.wavelengths.is_some() => matching(&|name| !is_conventional(name)),
@@ -102,7 +102,7 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
         ),
         _ => {}
     }
-    let labels: Vec<&str> = indices.iter().map(|&index| old.channels()[index].name()).collect();
+    let labels = indices.iter().map(|&index| old.channels()[index].name()).collect_vec();
     let known = old.layers().first().filter(|_| options.channels.is_none());
     let lead = known.and_then(|layer| layer.components().next());
     let stated = lead.map(|lead| if lead.is_emissive() { Kind::Emissive } else { Kind::Reflective });
@@ -126,7 +126,7 @@ fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(He
             // An attribute with the name of a band is its filter.
             outdated.extend(is_band_name(before.as_str()).then(|| before.as_str().to_owned()));
         }
-        part.attributes.retain(|attribute| !outdated.contains(attribute.name()));
+        part.attributes.retain(&mut |attribute| !outdated.contains(attribute.name()));
     }
     let header = conforming(part)?;
     if let Some(missing) = header.channels().get(old.channels().len()) {

@@ -2,7 +2,7 @@
 
 use super::cube::Size;
 use super::cube::array::{CubeAxis, Interleave, Shape};
-use crate::base::{About, Result, alloc, bail, list_some};
+use crate::base::{About, MapItems, Result, alloc, bail, list_some};
 use crate::container::Sink;
 use crate::image::{Strip, Strips};
 use crate::io::{Buffer, ReadOptions, Reader, Region};
@@ -73,7 +73,7 @@ impl<'a> ExportedCube<'a> {
             reader.limits().check_decoded_bytes(count as u64 * 4).about(reader.name())?;
             let strip = alloc::scratch(&mut strip, count)?;
             let [x, y, band] = [CubeAxis::X, CubeAxis::Y, CubeAxis::Band]
-                .map(|axis| shape.with_height(region.height).stride(axis) as isize * 4);
+                .map_items(|axis| shape.with_height(region.height).stride(axis) as isize * 4);
             let buffer = Buffer::new(Some(layer.name()), component, Samples::new_mut(strip).strided(0, x, y, band));
             reader.read_with(region, &mut [buffer], context, scratch)?;
             let mut rest = &*strip;

@@ -1,24 +1,21 @@
 //! Patterns that choose channels and columns by name.
 
+use crate::base::Collect;
+
 /// Whether `name` fits one of the comma-separated `patterns`, where `*` is any text and `?` one character.
 ///
 /// Names such as `S0.560,5nm` hold commas themselves, so the whole text is tried as a pattern too.
 /// Brackets are plain characters, as in `Power [W]`.
 pub(super) fn matches(patterns: &str, name: &str) -> bool {
-    let name: Vec<char> = name.chars().collect();
-    patterns.split(',').chain([patterns]).any(|pattern| fits(&pattern.trim().chars().collect::<Vec<_>>(), &name))
+    let name = name.chars().collect_vec();
+    patterns.split(',').chain([patterns]).any(|pattern| fits(&pattern.trim().chars().collect_vec(), &name))
 }
 
 /// The indices of the items, out of `count`, one of whose `names` fits `patterns`.
 ///
 /// If no name fits, the patterns are read as numbers from 1 and ranges of them: `1-30,33`.
-pub(super) fn choose<'a, Names: IntoIterator<Item = &'a str>>(
-    patterns: &str,
-    count: usize,
-    names: impl Fn(usize) -> Names,
-) -> Vec<usize> {
-    let named: Vec<usize> =
-        (0..count).filter(|&index| names(index).into_iter().any(|name| matches(patterns, name))).collect();
+pub(super) fn choose<'a>(patterns: &str, count: usize, names: &dyn Fn(usize) -> Vec<&'a str>) -> Vec<usize> {
+    let named = (0..count).filter(|&index| names(index).into_iter().any(|name| matches(patterns, name))).collect_vec();
     if !named.is_empty() {
         return named;
     }
@@ -27,7 +24,7 @@ pub(super) fn choose<'a, Names: IntoIterator<Item = &'a str>>(
         Some(first.trim().parse().ok()?..=last.trim().parse().ok().filter(|&last| last <= count)?)
     };
     let ranges: Vec<_> = patterns.split(',').map(range).collect::<Option<_>>().unwrap_or_default();
-    (0..count).filter(|index| ranges.iter().any(|range| range.contains(&(index + 1)))).collect()
+    (0..count).filter(|index| ranges.iter().any(|range| range.contains(&(index + 1)))).collect_vec()
 }
 
 fn fits(pattern: &[char], name: &[char]) -> bool {
@@ -51,7 +48,7 @@ mod tests {
 
     #[test]
     fn names_come_before_numbers() {
-        let chosen = |patterns| choose(patterns, 4, |index| [["a", "1", "c", "d"][index]]);
+        let chosen = |patterns| choose(patterns, 4, &|index| vec![["a", "1", "c", "d"][index]]);
         assert_eq!(["1", "2-3,4", "d,a", "4-5", "x"].map(chosen), [&[1][..], &[1, 2, 3], &[0, 3], &[], &[]]);
     }
 

@@ -3,7 +3,7 @@
 use super::format::check_target;
 use super::values::ValueCheck;
 use super::{Format, ImportOptions, PixelSource, about_file, bfc, channels, cube, encoding, text};
-use crate::base::{About, Report, Result, bail};
+use crate::base::{About, Collect, Report, Result, bail};
 use crate::image::{Frame, Image, Strip, Strips};
 use crate::io::{Mode, Preview, ReadScratch, Region, Target, WriteOptions, Writer};
 use crate::layout::{Bands, Component, Header, Kind, Spectrum};
@@ -146,7 +146,7 @@ fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Head
     let mut header = Header::new(table.spectra.len(), 1)?;
     header.set_bands("", kind, &Bands::new(&table.wavelengths)?)?;
     if table.names.len() > 1 && table.names.iter().any(|name| !name.is_empty()) {
-        let names: Vec<&str> = table.names.iter().map(String::as_str).collect();
+        let names = table.names.iter().map(String::as_str).collect_vec();
         header.set_attribute(Attribute::strings("spectrumNames", &names)?)?;
     }
     Ok((header, ParsedSpectra(vec![(kind.components()[0], values)])))
@@ -164,7 +164,7 @@ fn matrix(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Hea
     if !matrix.comments.is_empty() {
         header.set_attribute(Attribute::string("comments", &matrix.comments)?)?;
     }
-    let scaled = |values: Vec<f64>| values.into_iter().map(|value| value * options.scale.unwrap_or(1.0)).collect();
+    let scaled = |values: Vec<f64>| values.into_iter().map(|value| value * options.scale.unwrap_or(1.0)).collect_vec();
     Ok((
         header,
         ParsedSpectra(vec![(Component::T, scaled(matrix.diagonal)), (Component::Reradiation, scaled(matrix.values))]),

@@ -65,11 +65,14 @@ fn quoted(text: &str) -> String {
 
 /// Runs `work` on the file at `path`, and names that file in its error and its warnings.
 fn about_file<T>(path: &Path, report: &Report, work: impl FnOnce(&Report) -> Result<T>) -> Result<T> {
+    fn pass_on(own: Report, path: &Path, report: &Report) {
+        for entry in own.entries() {
+            report.add(Entry { message: format!("{}: {}", path.display(), entry.message), ..entry });
+        }
+    }
     let own = Report::default();
     let outcome = work(&own).about(path.display())?;
-    for entry in own.entries() {
-        report.add(Entry { message: format!("{}: {}", path.display(), entry.message), ..entry });
-    }
+    pass_on(own, path, report);
     Ok(outcome)
 }
 

@@ -2,7 +2,7 @@
 
 use super::quoted;
 use super::unit::Unit;
-use crate::base::{Report, Result, Sort, bail};
+use crate::base::{Collect, Report, Result, Sort, bail};
 use crate::layout::same_band;
 use std::cmp::Ordering;
 
@@ -22,7 +22,7 @@ fn pieces(name: &str) -> Vec<&str> {
         (piece, rest) = rest.split_at(rest.find(|c: char| c.is_ascii_digit() != is_number).unwrap_or(rest.len()));
         Some(piece)
     };
-    std::iter::from_fn(next).collect()
+    std::iter::from_fn(next).collect_vec()
 }
 
 /// Orders names as people do: `band2` comes before `band10`.
@@ -90,13 +90,13 @@ pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -
     report.warn("", "the wavelengths were given out in the order of the numbers in the names");
     let mut sorted = own.clone();
     sorted.order_by(f64::total_cmp);
-    Ok(own.iter().map(|nm| given[sorted.partition_point(|other| other < nm)]).collect())
+    Ok(own.iter().map(|nm| given[sorted.partition_point(|other| other < nm)]).collect_vec())
 }
 
 /// The wavelength in each name: the number with a unit, or else the only candidate that varies among the names.
 pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
     const ADVICE: &str = "give the wavelengths with --wavelengths, such as 400:10:700";
-    let mut found: Vec<Vec<Candidate>> = names.iter().map(|name| candidates(name)).collect();
+    let mut found = names.iter().map(|name| candidates(name)).collect_vec();
     if let Some(index) = found.iter().position(Vec::is_empty) {
         bail!(Argument, "the name {} holds no wavelength; {ADVICE}", quoted(names[index]));
     }
@@ -125,7 +125,7 @@ pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
 
 /// The indices of `wavelengths` from the shortest to the longest. Two that are the same are an error.
 pub(super) fn ascending(wavelengths: &[f64], label: impl Fn(usize) -> String) -> Result<Vec<usize>> {
-    let mut order: Vec<usize> = (0..wavelengths.len()).collect();
+    let mut order = (0..wavelengths.len()).collect_vec();
     order.order_by(|&a, &b| wavelengths[a].total_cmp(&wavelengths[b]));
     if let Some(&[a, b]) = order.windows(2).find(|two| same_band(wavelengths[two[0]], wavelengths[two[1]])) {
         bail!(

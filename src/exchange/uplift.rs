@@ -3,7 +3,7 @@
 use super::Format;
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Context, Result, bail, list_some};
+use crate::base::{About, Collect, Context, MapItems, Result, bail, list_some};
 use crate::color::ColorLabel;
 use crate::color::uplift::{BandUplift, ColorFaults, RgbChannels, Transfer, UpliftOptions};
 use crate::image::{Frame, Strip, Strips};
@@ -109,16 +109,14 @@ impl RgbFile {
             !is_taken(index)
                 && (old.is_spectral(index) || is_color(name) || (name == "A" && self.channels.alpha.is_some()))
         };
-        let lost: Vec<_> = (0..old.channels().len()).filter(|&index| is_lost(index)).collect();
+        let lost = (0..old.channels().len()).filter(|&index| is_lost(index)).collect_vec();
         if !lost.is_empty() {
             let names = list_some(lost.iter().map(|&index| old.channels()[index].name()));
             self.context.report.warn("", format!("{}: the channels {names} of other images are left out", self.name));
         }
         old.layers().iter().try_for_each(|layer| new.remove_layer(Some(layer.name())))?;
         let gone = (0..old.channels().len()).filter(|&index| is_taken(index) || is_lost(index));
-        new.remove_channels(
-            gone.filter_map(|index| new.channel_index(old.channels()[index].name())).collect::<Vec<_>>(),
-        );
+        new.remove_channels(gone.filter_map(|index| new.channel_index(old.channels()[index].name())).collect_vec());
         if let Some(alpha) = self.channels.alpha {
             new.set_channel("A", old.channels()[alpha].sample_type)?;
         }
@@ -153,8 +151,8 @@ impl RgbFile {
         const PIXELS: usize = 1024;
         let (component, transfer) = (self.options.usage.kind().components()[0], self.transfer);
         let bands = spectra.header().layers()[0].slot_count(component);
-        let planes = self.channels.color.map(|channel| colors.plane(channel).unwrap_or_default());
-        let pieces: Vec<_> = spectra.samples_mut(0, component).chunks_mut(PIXELS * bands).map(Mutex::new).collect();
+        let planes = self.channels.color.map_items(|channel| colors.plane(channel).unwrap_or_default());
+        let pieces = spectra.samples_mut(0, component).chunks_mut(PIXELS * bands).map(Mutex::new).collect_vec();
         let total = Mutex::new(ColorFaults::default());
         Jobs::new(&self.context, pieces.len(), (4 * PIXELS * bands) as u64).run(
             &Pool::default(),
@@ -162,7 +160,7 @@ impl RgbFile {
                 let mut faults = ColorFaults::default();
                 for (pixel, values) in (piece * PIXELS..).zip(lock(&pieces[piece]).chunks_exact_mut(bands)) {
                     uplift.fill(
-                        planes.map(|plane| transfer.to_linear(f32::from_bits(plane[pixel]))),
+                        planes.map_items(|plane| transfer.to_linear(f32::from_bits(plane[pixel]))),
                         values,
                         &mut faults,
                     );

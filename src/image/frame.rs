@@ -3,12 +3,11 @@
 use super::block::zeroed;
 use super::edits::{Edits, PreviewState};
 use super::{BlockSlots, COLORED, LayerBlock, check_full_resolution};
-use crate::base::{About, Context, Limits, Report, Result, alloc};
+use crate::base::{About, Collect, Context, Limits, MapItems, Report, Result, alloc};
 use crate::io::{Buffer, Coefficients, ReadScratch, Reader, Region, Slot, Writer};
 use crate::layout::{Component, Header, key};
 use crate::meta::SampleType;
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 /// A block of floats for each layer of a header, and a plane for each plain channel: a whole level, or a strip of one.
@@ -22,7 +21,7 @@ pub(crate) struct Frame {
     edits: Vec<Edits>,
     /// By channel index, `[y][x]`: the bits of floats, or integers for a uint channel. They are the
     /// plain channels, and an exact copy of each uint band for as long as that band is unchanged.
-    planes: BTreeMap<usize, Vec<u32>>,
+    planes: Vec<Option<Vec<u32>>>,
     /// The integers that the spectra were decoded from, if their file was compact, for as long as they are unchanged.
     coefficients: Option<Coefficients>,
 }
@@ -40,12 +39,12 @@ impl Frame {
     /// A frame of no pixels, to be given its size by [`Self::reshape`].
     pub(crate) fn empty(header: Arc<Header>) -> Self {
         Self {
+            planes: vec![None; header.channels().len()],
             header,
             width: 0,
             height: 0,
             blocks: Vec::new(),
             edits: Vec::new(),
-            planes: BTreeMap::new(),
             coefficients: None,
         }
     }
@@ -63,7 +62,7 @@ impl Frame {
             frame.edits.push(Edits::default());
         }
         for index in frame.header.plain_channels() {
-            frame.planes.insert(index, zeroed(alloc::product(&[width, height])?)?);
+            frame.planes[index] = Some(zeroed(alloc::product(&[width, height])?)?);
         }
         Ok(frame)
     }
@@ -83,10 +82,9 @@ impl Frame {
     pub(crate) fn reshape_like(&mut self, source: &Self, size: [usize; 2], limits: &Limits) -> Result<()> {
         self.reshape(size, limits)?;
         self.edits.clone_from(&source.edits);
-        self.planes.retain(|index, _| source.planes.contains_key(index));
-        for &index in source.planes.keys() {
-            if let Entry::Vacant(entry) = self.planes.entry(index) {
-                entry.insert(zeroed(size[0] * size[1])?);
+        for (plane, wanted) in self.planes.iter_mut().zip(&source.planes) {
+            if plane.is_some() != wanted.is_some() {
+                *plane = wanted.as_ref().map(|_| zeroed(size[0] * size[1])).transpose()?;
             }
         }
         Ok(())
@@ -102,7 +100,7 @@ impl Frame {
     pub(crate) fn pixel_bytes(header: &Header) -> u64 {
         let absent = |layer: &crate::layout::Layer| {
             Component::STOKES
-                .map(|component| layer.slot_count(component) - layer.channels(component).iter().flatten().count())
+                .map_items(|component| layer.slot_count(component) - layer.channels(component).iter().flatten().count())
         };
         4 * (header.channels().len() + header.layers().iter().flat_map(absent).sum::<usize>()) as u64
     }
@@ -122,13 +120,13 @@ impl Frame {
             check_full_resolution(&self.header, layer).about(reader.name())?;
             buffers.extend(block.buffers_mut(BlockSlots::of(layer, &Component::ALL)));
             for index in layer.all_channels() {
-                if channels[index].sample_type == SampleType::Uint && !self.planes.contains_key(&index) {
-                    self.planes.insert(index, zeroed(self.width * self.height)?);
+                if channels[index].sample_type == SampleType::Uint && self.planes[index].is_none() {
+                    self.planes[index] = Some(zeroed(self.width * self.height)?);
                 }
             }
         }
-        for (&index, plane) in &mut self.planes {
-            buffers.push(Buffer::plane_mut(index, channels[index].sample_type, plane));
+        for (index, plane) in self.planes.iter_mut().enumerate() {
+            buffers.extend(plane.as_mut().map(|plane| Buffer::plane_mut(index, channels[index].sample_type, plane)));
         }
         self.coefficients = Coefficients::new(reader.header(region.part)?, self.width * self.height)?;
         buffers.extend(self.coefficients.as_mut().map(Coefficients::buffer_mut));
@@ -145,15 +143,17 @@ impl Frame {
         let mut stale = HashSet::new();
         for ((layer, block), edits) in header.layers().iter().zip(&self.blocks).zip(&self.edits) {
             let mut slots = BlockSlots::of(layer, &Component::ALL);
-            let has_plane = |slot: &&mut Slot| matches!(slot, Slot::Channel(index) if self.planes.contains_key(index));
+            let has_plane = |slot: &&mut Slot| matches!(slot, Slot::Channel(index) if self.plane(*index).is_some());
             slots.0.iter_mut().flatten().filter(has_plane).for_each(|slot| *slot = Slot::Unused);
             buffers.extend(block.buffers(slots));
             if edits.preview == PreviewState::Stale {
                 stale.extend(header.preview_channels(layer).into_iter().flatten());
             }
         }
-        for (&index, plane) in self.planes.iter().filter(|plane| !stale.contains(plane.0)) {
-            buffers.push(Buffer::plane(index, self.header.channels()[index].sample_type, plane));
+        for (index, channel) in self.header.channels().iter().enumerate() {
+            if let Some(plane) = self.plane(index).filter(|_| !stale.contains(&index)) {
+                buffers.push(Buffer::plane(index, channel.sample_type, plane));
+            }
         }
         let coefficients = self.coefficients.as_ref().filter(|_| writer.takes_coefficients(region.part));
         buffers.extend(coefficients.map(Coefficients::buffer));
@@ -206,7 +206,7 @@ impl Frame {
     /// As [`Self::samples`]. Taking S0, T or re-radiation this way outdates a stored preview.
     pub(crate) fn samples_mut(&mut self, layer: usize, component: Component) -> &mut [f32] {
         for index in self.header.layers()[layer].channels(component).iter().flatten() {
-            self.planes.remove(index);
+            self.planes[*index] = None;
         }
         self.edits[layer].change(component);
         self.coefficients = None;
@@ -216,7 +216,7 @@ impl Frame {
     /// `[y][x]` of the plain channel with that index: integers if it is uint, else the bits of
     /// floats. A subsampled one has zeros between its samples.
     pub(crate) fn plane(&self, channel: usize) -> Option<&[u32]> {
-        self.planes.get(&channel).map(Vec::as_slice)
+        self.planes.get(channel)?.as_deref()
     }
 
     /// As [`Self::plane`]. A preview that is changed this way is the caller's from here on.
@@ -224,19 +224,20 @@ impl Frame {
         if let Some(layer) = self.header.layer_previewed_by(channel) {
             self.edits[layer].preview = PreviewState::Supplied;
         }
-        self.planes.get_mut(&channel).map(Vec::as_mut_slice)
+        self.planes.get_mut(channel)?.as_deref_mut()
     }
 
     /// Every plane in the order of the channels, for a frame without layers.
     pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut [u32]> {
-        self.planes.values_mut().map(Vec::as_mut_slice)
+        self.planes.iter_mut().filter_map(Option::as_deref_mut)
     }
 
     /// Every array that the frame has.
     pub(crate) fn arrays(&self) -> Vec<Array> {
         let layers = self.header.layers().iter().enumerate();
         let spectra = layers.flat_map(|(index, layer)| layer.components().map(move |one| Array::Spectra(index, one)));
-        spectra.chain(self.planes.keys().copied().map(Array::Plane)).collect()
+        let planes = (0..self.planes.len()).filter(|&index| self.planes[index].is_some());
+        spectra.chain(planes.map(Array::Plane)).collect_vec()
     }
 
     /// Whether the floats of an array stand for the unsigned integers that have their bits.
@@ -256,7 +257,7 @@ impl Frame {
         self.coefficients = None;
         match array {
             Array::Spectra(layer, component) => self.blocks[layer].samples_mut(component),
-            Array::Plane(index) => self.planes.get_mut(&index).map_or(&mut [], |plane| bytemuck::cast_slice_mut(plane)),
+            Array::Plane(index) => bytemuck::cast_slice_mut(self.planes[index].as_deref_mut().unwrap_or_default()),
         }
     }
 
@@ -284,18 +285,21 @@ impl Frame {
                 block.swap(&mut old.blocks[old_index], component);
                 for (new, before) in layer.channels(component).iter().zip(old_layer.channels(component)) {
                     let is_uint = |&new: &usize| self.header.channels()[new].sample_type == SampleType::Uint;
-                    self.planes.extend(new.filter(is_uint).zip(before.and_then(|before| old.planes.remove(&before))));
+                    let plane = before.and_then(|before| old.planes[before].take());
+                    if let Some(new) = new.filter(is_uint) {
+                        self.planes[new] = plane;
+                    }
                 }
             }
         }
         let is_uint = |header: &Header, index: usize| header.channels()[index].sample_type == SampleType::Uint;
-        let old_names: BTreeMap<&str, usize> =
+        let old_names: HashMap<&str, usize> =
             old.header.plain_channels().into_iter().map(|index| (old.header.channels()[index].name(), index)).collect();
-        for (&index, plane) in &mut self.planes {
+        for (index, plane) in self.planes.iter_mut().enumerate() {
             let before = old_names
                 .get(self.header.channels()[index].name())
                 .filter(|&&before| is_uint(&old.header, before) == is_uint(&self.header, index));
-            if let Some(old_plane) = before.and_then(|before| old.planes.get_mut(before)) {
+            if let (Some(plane), Some(old_plane)) = (plane, before.and_then(|&before| old.planes[before].as_mut())) {
                 std::mem::swap(plane, old_plane);
             }
         }

@@ -20,7 +20,12 @@ pub(crate) struct LayerReader<'a> {
 
 /// Refuses a layer with a subsampled band, since a block has a sample of every band in every pixel.
 pub(crate) fn check_full_resolution(header: &Header, layer: &Layer) -> Result<()> {
-    match layer.all_channels().map(|index| &header.channels()[index]).find(|channel| channel.is_subsampled()) {
+    match layer
+        .all_channels()
+        .into_iter()
+        .map(|index| &header.channels()[index])
+        .find(|channel| channel.is_subsampled())
+    {
         Some(channel) => {
             bail!(Unsupported, "the spectral channel {} is subsampled, which is not supported", channel.name)
         }

@@ -3,7 +3,7 @@
 use super::computed::ComputedOutput;
 use super::stokes::{self, Measure, Rotation};
 use super::{Frame, Image};
-use crate::base::{Report, Result, bail};
+use crate::base::{MapItems, Report, Result, bail};
 use crate::io::{ReadOptions, Region};
 use crate::layout::{Component, Handedness, Header, key};
 use crate::meta::Attribute;
@@ -47,7 +47,7 @@ impl Image {
             bail!(NotFound, "part {part} has no polarized layer, and so no handedness");
         }
         let is_flipped = header.change_handedness(wanted, report)?;
-        self.rebuild(part, header, |_, _| Ok(()))?;
+        self.rebuild(part, header, &|_, _| Ok(()))?;
         if is_flipped {
             self.frames_mut(part)?.iter_mut().for_each(Frame::negate_circular);
         }
@@ -62,7 +62,7 @@ impl Image {
             let mut turned = Vec::new();
             for start in (0..frame.samples(index, Component::S1).len()).step_by(1 << 16) {
                 let [s1, s2] =
-                    [Component::S1, Component::S2].map(|component| &frame.samples(index, component)[start..]);
+                    [Component::S1, Component::S2].map_items(|component| &frame.samples(index, component)[start..]);
                 turned.clear();
                 turned.extend(s1.iter().zip(s2).take(1 << 16).map(|(&s1, &s2)| rotation.apply([s1, s2])));
                 for (which, component) in [Component::S1, Component::S2].into_iter().enumerate() {
@@ -86,10 +86,10 @@ impl Image {
         let ((frame, rect), index) = (self.frame_of(region)?, self.layer_index(region.part, layer, Component::S1)?);
         let bands = frame.header().layers()[index].slot_count(Component::S0);
         let (output, stokes) =
-            (ComputedOutput::new(values, rect, bands)?, Component::STOKES.map(|part| frame.samples(index, part)));
+            (ComputedOutput::new(values, rect, bands)?, Component::STOKES.map_items(|part| frame.samples(index, part)));
         output.fill(0..rect.height, 4 * bands, &reading.context(), &|x, y, values| {
             for (sample, value) in (((rect.y + y) * frame.width() + rect.x + x) * bands..).zip(values) {
-                *value = measure.of(stokes.map(|samples| samples[sample])).into();
+                *value = measure.of(stokes.map_items(|samples| samples[sample])).into();
             }
         })?;
         output.finish(&reading.report);

@@ -1,7 +1,7 @@
 //! Smaller versions of a level of a file, a strip at a time.
 
 use super::Frame;
-use crate::base::{Limits, Result, bail};
+use crate::base::{Collect, Limits, Result, bail};
 use crate::io::resize::{PartResizer, RowSums};
 use crate::layout::Header;
 use crate::meta::{Rect, Window};
@@ -30,9 +30,9 @@ impl StripResizer {
         Ok(Self {
             resizer: PartResizer::new(&header.part, sizes, is_bottom_up)?,
             is_bottom_up,
-            widths: sizes.iter().map(|size| size[0]).collect(),
+            widths: sizes.iter().map(|size| size[0]).collect_vec(),
             sums: Vec::new(),
-            frames: sizes.iter().map(|_| Frame::empty(Arc::clone(&header))).collect(),
+            frames: sizes.iter().map(|_| Frame::empty(Arc::clone(&header))).collect_vec(),
         })
     }
 

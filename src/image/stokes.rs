@@ -1,6 +1,6 @@
 //! What a Stokes vector says, and how it changes with its reference frame.
 
-use crate::base::{Result, bail};
+use crate::base::{MapItems, Result, bail};
 
 /// A number that describes the polarization of light.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub(crate) enum Measure {
 impl Measure {
     /// A degree is zero where S0 is not positive, and the angle where nothing is linearly polarized.
     pub(crate) fn of(self, stokes: [f32; 4]) -> f32 {
-        let [s0, s1, s2, s3] = stokes.map(f64::from);
+        let [s0, s1, s2, s3] = stokes.map_items(f64::from);
         let degree = |squares: f64| if s0 <= 0.0 { 0.0 } else { squares.sqrt() / s0 };
         (match self {
             Self::Linear => degree(s1 * s1 + s2 * s2),
@@ -53,7 +53,7 @@ impl Rotation {
 
     /// S1 and S2 in the turned frame. S0 and S3 do not change.
     pub(crate) fn apply(self, linear: [f32; 2]) -> [f32; 2] {
-        let [s1, s2] = linear.map(f64::from);
+        let [s1, s2] = linear.map_items(f64::from);
         [(s1 * self.cos + s2 * self.sin) as f32, (s2 * self.cos - s1 * self.sin) as f32]
     }
 }

@@ -1,7 +1,7 @@
 //! A whole file in memory.
 
 use super::Frame;
-use crate::base::{About, Error, Limits, Result, alloc, bail, error};
+use crate::base::{About, Collect, Error, Limits, Result, alloc, bail, error};
 use crate::io::{Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Target, WriteOptions, check_part, write_file};
 use crate::layout::Header;
 use crate::meta::{Rect, SampleType};
@@ -57,7 +57,7 @@ fn unlimited() -> Limits {
 fn blank_frames(header: &Arc<Header>, limits: &Limits) -> Result<Vec<Frame>> {
     header.part.check_decodable()?;
     let sizes = header.part.levels().into_iter().map(|level| header.part.level_size(level));
-    sizes.map(|[width, height]| Frame::new(Arc::clone(header), width, height, limits)).collect()
+    sizes.map(|[width, height]| Frame::new(Arc::clone(header), width, height, limits)).try_collect_vec()
 }
 
 impl Image {
@@ -127,7 +127,7 @@ impl Image {
     pub fn save(&self, target: impl Into<Target>, options: &WriteOptions) -> Result<()> {
         let is_new = self.parts.iter().any(|part| part.levels == SmallerLevels::Unset);
         let options = &WriteOptions { make_levels: options.make_levels || is_new, ..options.clone() };
-        let copied: Vec<_> = (0..self.parts.len()).map(|part| self.chunks_to_copy(part, options)).collect();
+        let copied = (0..self.parts.len()).map(|part| self.chunks_to_copy(part, options)).collect_vec();
         let mut plans = Vec::new();
         for (part, chunks) in self.parts.iter().zip(&copied) {
             if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.make_levels {
@@ -143,7 +143,7 @@ impl Image {
                 _ => (Header::clone(&part.header), Mode::Copy),
             });
         }
-        let modes: Vec<_> = plans.iter().map(|(header, mode)| (header, *mode)).collect();
+        let modes = plans.iter().map(|(header, mode)| (header, *mode)).collect_vec();
         write_file(target.into(), &modes, options, &mut |writer| {
             for (index, (chunks, (header, _))) in copied.iter().zip(&plans).enumerate() {
                 if let Some(chunks) = chunks {
@@ -177,7 +177,7 @@ impl Image {
 
     /// The header of every part.
     pub(crate) fn headers(&self) -> Vec<&Header> {
-        self.parts.iter().map(|part| &*part.header).collect()
+        self.parts.iter().map(|part| &*part.header).collect_vec()
     }
 
     /// The header of one part.
@@ -198,7 +198,7 @@ impl Image {
     pub fn set_header(&mut self, part: usize, header: &Header) -> Result<()> {
         let old = self.header(part)?;
         let sizes = |header: &Header| {
-            header.part.levels().into_iter().map(|level| (level, header.part.level_size(level))).collect::<Vec<_>>()
+            header.part.levels().into_iter().map(|level| (level, header.part.level_size(level))).collect_vec()
         };
         if sizes(old) != sizes(header) {
             bail!(Argument, "the new header has another size or other levels than the image");
@@ -230,7 +230,7 @@ impl Image {
             && old.channels() == header.channels()
             && WriteOptions::default().keeps_chunks(old, header);
         let chunks = self.parts[part].chunks.take_if(|_| keeps_chunks);
-        let outcome = self.rebuild(part, header.clone(), |_, _| Ok(()));
+        let outcome = self.rebuild(part, header.clone(), &|_, _| Ok(()));
         if keeps_chunks && !self.frames(part).is_ok_and(|frames| frames[0].has_stale_preview()) {
             self.parts[part].chunks = chunks;
         }
@@ -243,7 +243,7 @@ impl Image {
         &mut self,
         part: usize,
         header: Header,
-        mut convert: impl FnMut(&Frame, &mut Frame) -> Result<()>,
+        convert: &dyn Fn(&Frame, &mut Frame) -> Result<()>,
     ) -> Result<()> {
         header.check_writable()?;
         let header = Arc::new(header);
@@ -315,7 +315,7 @@ mod tests {
         let mut deep = image.header(0).unwrap().clone();
         deep.part.deep = true;
         assert!(image.set_header(0, &deep).is_err());
-        assert!(image.rebuild(0, header, |_, _| bail!(Memory, "no room")).is_err());
+        assert!(image.rebuild(0, header, &|_, _| bail!(Memory, "no room")).is_err());
         assert!(image.parts[0].chunks.is_some());
     }
 }

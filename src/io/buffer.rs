@@ -1,6 +1,6 @@
 //! A caller's samples, with what each of their slots means.
 
-use crate::base::{About, Result, alloc, bail, error};
+use crate::base::{About, Collect, Result, alloc, bail, error};
 use crate::layout::{Component, Header, Layer, MatrixIndex, Pair, upper_triangle};
 use crate::meta::SampleType;
 use crate::pixels::Samples;
@@ -72,7 +72,7 @@ impl<'a> Buffer<'a> {
 
     /// Channels by their full names, such as `R`, `G`, `B` and `A`.
     pub fn channels(names: &[&str], samples: Samples<'a>) -> Self {
-        Self::of(Content::Channels(names.iter().map(|&name| name.to_owned()).collect()), samples)
+        Self::of(Content::Channels(names.iter().map(|&name| name.to_owned()).collect_vec()), samples)
     }
 
     pub(crate) fn resolved(slots: Vec<Slot>, samples: Samples<'a>) -> Self {
@@ -144,7 +144,7 @@ impl<'a> Buffer<'a> {
                     })
                 };
                 match chosen {
-                    Some(chosen) => chosen.iter().map(pick).collect::<Result<_>>()?,
+                    Some(chosen) => chosen.iter().map(pick).try_collect_vec()?,
                     None => all,
                 }
             }
@@ -152,7 +152,7 @@ impl<'a> Buffer<'a> {
                 matrix_slots(header.layer_with(layer.as_deref(), Component::T)?, order, self.samples.slots)?
             }
             Content::Channels(names) => {
-                names.iter().map(|name| header.require_channel(name).map(Slot::Channel)).collect::<Result<_>>()?
+                names.iter().map(|name| header.require_channel(name).map(Slot::Channel)).try_collect_vec()?
             }
         };
         check_count(self.samples.slots, slots.len())?;
@@ -215,6 +215,6 @@ impl Slot {
             .iter()
             .enumerate()
             .map(|(band, channel)| channel.map_or_else(|| absent(band), Self::Channel))
-            .collect()
+            .collect_vec()
     }
 }

@@ -9,7 +9,7 @@ use super::source_buffer::SourceBuffer;
 use super::{Buffer, Region, Slot, spans};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Result, alloc};
+use crate::base::{Collect, Context, Result, alloc};
 use crate::layout::Header;
 use crate::meta::{LineOrder, Rect, SampleType};
 use crate::pixels::{Row, Samples, View, WideRow, tuned};
@@ -66,12 +66,12 @@ impl LevelGenerator {
         let (part, levels) = (&header.part, header.part.levels().split_off(1));
         let Some(tiles) = part.tiles.filter(|_| !levels.is_empty()) else { return Ok(None) };
         let [width, height] = part.level_size([0, 0]);
-        let sizes: Vec<_> = levels.iter().map(|&level| part.level_size(level)).collect();
+        let sizes = levels.iter().map(|&level| part.level_size(level)).collect_vec();
         let is_bottom_up = part.line_order == LineOrder::Decreasing;
         let resizer = PartResizer::new(part, &sizes, is_bottom_up)?;
         let row_bytes = alloc::product(&[width, header.channels().len(), size_of::<f32>()])?;
         let strip_rows = (Self::STRIP_BYTES / row_bytes).max(1).next_multiple_of(tiles.height);
-        let channels = header.channels().iter().map(|_| Mutex::default()).collect();
+        let channels = header.channels().iter().map(|_| Mutex::default()).collect_vec();
         let (whole, state) = (Rect { x: 0, y: 0, width, height }, Mutex::new(State { channels, ..State::default() }));
         Ok(Some(Self { whole, strip_rows, is_bottom_up, levels, sizes, resizer, state }))
     }
@@ -84,7 +84,7 @@ impl LevelGenerator {
     pub(super) fn pieces(&self, rect: Rect) -> Vec<Rect> {
         let numbers = rect.y / self.strip_rows..rect.bottom().div_ceil(self.strip_rows);
         let pieces = numbers.map(|number| self.strip(number).intersection(&rect));
-        if self.is_bottom_up { pieces.rev().collect() } else { pieces.collect() }
+        if self.is_bottom_up { pieces.rev().collect_vec() } else { pieces.collect_vec() }
     }
 
     /// Takes one of the [`Self::pieces`] of `region` from the `buffers` that hold that region under `header`.
@@ -97,8 +97,7 @@ impl LevelGenerator {
         context: &Context,
         sink: &LevelSink<'_>,
     ) -> Result<()> {
-        let sources: Vec<_> =
-            buffers.iter().map(|buffer| SourceBuffer::under(header, region, buffer)).collect::<Result<_>>()?;
+        let sources = buffers.iter().map(|buffer| SourceBuffer::under(header, region, buffer)).try_collect_vec()?;
         let mut is_given = vec![false; header.channels().len()];
         for slot in sources.iter().flat_map(|source| &source.slots) {
             if let Slot::Channel(index) = *slot {
@@ -115,7 +114,7 @@ impl LevelGenerator {
             .entry(number)
             .or_insert_with(|| WaitingStrip { samples: std::mem::take(spare), missing_pixels: rect.area() });
         let samples = alloc::scratch(&mut strip.samples, alloc::product(&[rect.height, row_length])?)?;
-        let rows: Vec<_> = samples.chunks_mut(row_length).skip(piece.y - rect.y).map(Mutex::new).collect();
+        let rows = samples.chunks_mut(row_length).skip(piece.y - rect.y).map(Mutex::new).collect_vec();
         let copier = RowCopier { header, sources: &sources, is_given: &is_given, piece, region };
         Jobs::new(context, piece.height, (4 * piece.width * is_given.len()) as u64)
             .run(&Pool::default(), |scratch, y| copier.copy(piece.y + y, &mut lock(&rows[y]), scratch))?;
@@ -145,7 +144,7 @@ impl LevelGenerator {
         context: &Context,
     ) -> Result<()> {
         let rows = |level| self.resizer.means.finished_by(level, strip.y..strip.bottom());
-        let rows: Vec<_> = (0..self.levels.len()).map(rows).collect();
+        let rows = (0..self.levels.len()).map(rows).collect_vec();
         Jobs::new(context, channels.len(), 4 * strip.area() as u64).run(&Pool::default(), |(): &mut (), index| {
             let ChannelRows { sums, finished, is_left_out: false } = &mut *lock(&channels[index]) else {
                 return Ok(());
@@ -175,7 +174,7 @@ impl LevelGenerator {
         channels: &[Mutex<ChannelRows>],
         sink: &LevelSink<'_>,
     ) -> Result<()> {
-        let channels: Vec<_> = channels.iter().map(lock).collect();
+        let channels = channels.iter().map(lock).collect_vec();
         for (nth, &level) in self.levels.iter().enumerate() {
             let rows = self.resizer.means.finished_by(nth, strip.y..strip.bottom());
             if rows.is_empty() {
@@ -189,10 +188,7 @@ impl LevelGenerator {
                 };
                 Buffer::resolved(vec![Slot::Channel(index)], samples)
             });
-            sink(
-                &Region { y: rows.start, height: rows.len(), ..Region::whole(0, level) },
-                &buffers.collect::<Vec<_>>(),
-            )?;
+            sink(&Region { y: rows.start, height: rows.len(), ..Region::whole(0, level) }, &buffers.collect_vec())?;
         }
         Ok(())
     }

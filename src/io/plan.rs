@@ -3,7 +3,7 @@
 
 use super::compact::Stage;
 use super::{Preview, WriteOptions, compatibility, preview_space};
-use crate::base::{About, Entry, Result, Severity, bail};
+use crate::base::{About, Collect, Entry, MapItems, Result, Severity, bail};
 use crate::color::{self, Chromaticities, ColorOptions};
 use crate::container::codec::Codec;
 use crate::container::{Grid, RawLayout};
@@ -85,7 +85,7 @@ impl PartPlan {
             given.compression().check_encodable()?;
         }
         let mut file = given.clone();
-        let mut to_file: Vec<Option<usize>> = (0..given.channels().len()).map(Some).collect();
+        let mut to_file = (0..given.channels().len()).map(Some).collect_vec();
         if mode != Mode::Copy {
             if !options.sparse {
                 file.complete_triangles()?;
@@ -114,7 +114,7 @@ impl PartPlan {
         let previews = file.layers().iter().enumerate().filter_map(|(layer, found)| {
             Some(PreviewPlan { layer, channels: file.preview_channels(found)?, weights: OnceLock::new() })
         });
-        let previews: Vec<PreviewPlan> = previews.collect();
+        let previews = previews.collect_vec();
         let storage = storage(&file, &previews, options);
         let preview_space = Ok(Chromaticities::SRGB);
         Ok(Self {
@@ -159,7 +159,7 @@ fn apply(options: &WriteOptions, mode: Mode, header: &mut Header) -> Result<()> 
         header.set_compression(compression)?;
     }
     if mode == Mode::New || options.preview == Preview::Generate {
-        for name in header.layers().iter().flat_map(|layer| header.preview_names(layer)).collect::<Vec<_>>() {
+        for name in header.layers().iter().flat_map(|layer| header.preview_names(layer)).collect_vec() {
             if header.channel_index(&name).is_none() {
                 header.set_channel(&name, header.sample_type)?;
             }
@@ -179,12 +179,14 @@ fn storage(file: &Header, previews: &[PreviewPlan], options: &WriteOptions) -> V
     let is_dwa = matches!(file.compression(), Compression::Dwaa | Compression::Dwab);
     let through_half =
         |channel: &Channel| is_dwa && channel.sample_type == SampleType::Float && channel.is_lossy_in_dwa();
-    let mut storage: Vec<Storage> =
-        channels.iter().map(|channel| Storage { through_half: through_half(channel), ..Storage::default() }).collect();
+    let mut storage = channels
+        .iter()
+        .map(|channel| Storage { through_half: through_half(channel), ..Storage::default() })
+        .collect_vec();
     let previews = || previews.iter().flat_map(|preview| preview.channels);
     previews().for_each(|index| storage[index].is_preview = true);
     if options.mantissa_bits > 0 {
-        for index in file.layers().iter().flat_map(|layer| layer.all_channels()).chain(previews()) {
+        for index in file.spectral_channels().into_iter().chain(previews()) {
             storage[index].precision = Precision::new(options.mantissa_bits, channels[index].sample_type);
         }
     }
@@ -213,8 +215,8 @@ fn preview_weights(
     let slots =
         Component::ALL.into_iter().flat_map(|component| layer.channels(component).iter().zip(weights.of(component)));
     let convert = |row| conversion.map_or(row, |matrix| matrix.apply(row));
-    let scaled =
-        slots.filter_map(|(channel, &row)| Some(((*channel)?, convert(row).map(|weight| (weight * exposure) as f32))));
+    let scaled = slots
+        .filter_map(|(channel, &row)| Some(((*channel)?, convert(row).map_items(|weight| (weight * exposure) as f32))));
     // Bands with zero weights are skipped, so that a NaN outside the visible range does not spoil the preview.
-    Ok(scaled.filter(|(_, row)| *row != [0.0; 3]).collect())
+    Ok(scaled.filter(|(_, row)| *row != [0.0; 3]).collect_vec())
 }

@@ -5,7 +5,7 @@ use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
+use crate::base::{About, Collect, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
 use crate::color::uplift::RgbChannels;
 use crate::container::codec::{self, Codec};
 use crate::container::{Grid, Input, OffsetTables, RawLayout, Wanted};
@@ -63,8 +63,8 @@ impl Reader {
         alloc::probe(0).about(&origin)?;
         let (input, parts) = origin.open().and_then(|source| Input::open(source, limits)).about(&origin)?;
         let (headers, findings) = Header::from_stored_parts(parts, limits).about(&origin)?;
-        let expanders = headers.iter().map(Expander::new).collect::<Result<_>>().about(&origin)?;
-        let decoders = headers.iter().map(|_| OnceLock::new()).collect();
+        let expanders = headers.iter().map(Expander::new).try_collect_vec().about(&origin)?;
+        let decoders = headers.iter().map(|_| OnceLock::new()).collect_vec();
         Ok(Self {
             name: origin.to_string(),
             input,

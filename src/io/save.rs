@@ -1,7 +1,7 @@
 //! Saving a whole image in one call.
 
 use super::{Buffer, Mode, Region, Target, WriteOptions, write_file};
-use crate::base::{Result, bail};
+use crate::base::{Collect, Result, bail};
 use crate::layout::{Bands, Header, Kind};
 use crate::meta::Tiles;
 use crate::pixels::Samples;
@@ -39,5 +39,5 @@ pub fn save_spectra(
         );
         Buffer::new(None, component, samples)
     };
-    save(target, &header, &kind.components().iter().enumerate().map(describe).collect::<Vec<_>>(), options)
+    save(target, &header, &kind.components().iter().enumerate().map(describe).collect_vec(), options)
 }

@@ -2,7 +2,7 @@
 
 use super::tally::Tally;
 use super::{Buffer, Slot, spans};
-use crate::base::{About, Report, Result, bail};
+use crate::base::{About, MapItems, Report, Result, bail};
 use crate::container::{Line, RawLayout};
 use crate::layout::{Component, Header};
 use crate::meta::{Channel, Rect, SampleType};
@@ -167,7 +167,7 @@ impl<'a> Scatter<'a> {
     fn bytes<'r>(&self, slot: Slot, at: &ChunkSpan<'r>) -> Option<(&Channel, &'r [u8])> {
         let (Slot::Channel(index), Some((line, raw))) = (slot, at.stored) else { return None };
         let channel = &self.channels[index];
-        let columns = [0, at.span.len].map(|column| match channel.sampling[0] {
+        let columns = [0, at.span.len].map_items(|column| match channel.sampling[0] {
             1 => at.span.x - at.left + column,
             across => (at.span.x - at.left + column).div_ceil(across),
         });

@@ -9,7 +9,7 @@ use super::tally::Tally;
 use super::{Buffer, Reader, Region, Target, WriteOptions, check_part};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::{catch, lock};
-use crate::base::{About, Context, Error, Result, alloc, bail};
+use crate::base::{About, Collect, Context, Error, Result, alloc, bail};
 use crate::container::codec::{self, Codec};
 use crate::container::{Chunk, Output};
 use crate::layout::Header;
@@ -53,7 +53,7 @@ pub struct Writer {
 impl Writer {
     /// Begins a file with one part for each of `headers`.
     pub fn create(target: impl Into<Target>, headers: &[&Header], options: &WriteOptions) -> Result<Self> {
-        let parts: Vec<_> = headers.iter().map(|&header| (header, Mode::New)).collect();
+        let parts = headers.iter().map(|&header| (header, Mode::New)).collect_vec();
         Self::with_modes(target.into(), &parts, options)
     }
 
@@ -79,7 +79,7 @@ impl Writer {
         }
         let stored = || parts.iter().map(|(plan, _)| plan.stored_part());
         let pixels = stored().map(|part| part.pixel_count()).fold(0, u64::saturating_add);
-        let output = Output::new(stored().cloned().collect(), || target.open()).about(&name)?;
+        let output = Output::new(stored().cloned().collect_vec(), || target.open()).about(&name)?;
         Ok(Self {
             name,
             options: options.clone(),

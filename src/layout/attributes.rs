@@ -126,7 +126,7 @@ impl Header {
     /// Removes, in one pass, those of `names` that the header has. They are filters or wavelengths of bands.
     pub(super) fn remove_band_attributes(&mut self, names: &HashSet<String>) {
         if names.iter().any(|name| self.attribute(name).is_some()) {
-            self.part.attributes.retain(|attribute| !names.contains(attribute.name()));
+            self.part.attributes.retain(&mut |attribute| !names.contains(attribute.name()));
             names.iter().for_each(|name| self.filters.remove(name, &self.views));
         }
     }
@@ -134,7 +134,7 @@ impl Header {
     /// Removes the attributes that OpenEXR does not accept, and returns the name of each with the cause.
     pub(crate) fn remove_invalid_attributes(&mut self) -> Vec<(String, Error)> {
         let mut removed = Vec::new();
-        self.part.attributes.retain(|attribute| match Part::check_attribute(attribute) {
+        self.part.attributes.retain(&mut |attribute| match Part::check_attribute(attribute) {
             Ok(()) => true,
             Err(cause) => {
                 removed.push((attribute.name().to_owned(), cause));

@@ -4,9 +4,9 @@ use super::names::{self, Dialect, ParsedName};
 use super::views::Views;
 use super::wavelength::parse_decimal;
 use super::{Bands, Component, Layer, Wavelength, same_band};
-use crate::base::{Entry, Severity, Sort, list_some};
+use crate::base::{Collect, Entry, Severity, Sort, list_some};
 use crate::meta::{Attribute, Part};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 /// The layers of a part, and what is wrong with their channels.
 #[derive(Default)]
@@ -26,30 +26,26 @@ type SpectralChannel = (usize, ParsedName);
 pub(super) fn discover(part: &Part, views: &Views) -> Discovery {
     let ocean: HashMap<&str, &Attribute> =
         part.attributes.iter().filter_map(|found| Some((found.name().strip_suffix(".wavelength")?, found))).collect();
-    let mut by_layer: BTreeMap<String, Vec<SpectralChannel>> = BTreeMap::new();
-    let mut dialects: BTreeMap<Dialect, Vec<&str>> = BTreeMap::new();
-    let mut unreadable = Vec::new();
+    let (mut spectral, mut unreadable) = (Vec::new(), Vec::new());
     for (index, channel) in part.channels.iter().enumerate() {
         let name = channel.name();
         match names::parse(name, views).or_else(|| parse_ocean_name(name, ocean.get(name)?)) {
-            Some(mut parsed) => {
-                if let Some(dialect) = parsed.dialect {
-                    dialects.entry(dialect).or_default().push(name);
-                }
-                by_layer.entry(std::mem::take(&mut parsed.layer)).or_default().push((index, parsed));
-            }
+            Some(parsed) => spectral.push((index, parsed)),
             None if names::looks_spectral(name) => unreadable.push(name),
             None => {}
         }
     }
 
     let mut discovery = Discovery::default();
-    for (dialect, channels) in dialects {
-        discovery.depart(&channels, dialect.describe());
+    for dialect in Dialect::ALL {
+        let found = spectral.iter().filter(|(_, parsed)| parsed.dialect == Some(dialect));
+        discovery.depart(&found.map(|(index, _)| part.channels[*index].name()).collect_vec(), dialect.describe());
     }
     discovery.depart(&unreadable, "names no valid wavelength, and is read as a plain channel");
-    for (name, found) in by_layer {
-        discovery.add_layer(part, &name, found);
+    spectral
+        .order_by(|(_, a), (_, b)| (&a.layer, a.component, a.wavelength).cmp(&(&b.layer, b.component, b.wavelength)));
+    for found in spectral.chunk_by(|(_, a), (_, b)| a.layer == b.layer) {
+        discovery.add_layer(part, &found[0].1.layer, found);
     }
     // The main layer comes first, then the default view.
     discovery.layers.order_by_key(|layer| (!layer.name().is_empty(), views.default.as_deref() != Some(layer.name())));
@@ -91,8 +87,8 @@ impl Discovery {
         self.fault(part, channel, format_args!("names the same wavelength as {}", part.channels[earlier].name()));
     }
 
-    fn add_layer(&mut self, part: &Part, name: &str, mut found: Vec<SpectralChannel>) {
-        found.order_by_key(|(_, parsed)| (parsed.component, parsed.wavelength));
+    /// The channels come sorted by component, and then by wavelength.
+    fn add_layer(&mut self, part: &Part, name: &str, found: &[SpectralChannel]) {
         let of = |component| {
             let start = found.partition_point(|(_, parsed)| parsed.component < component);
             &found[start..found.partition_point(|(_, parsed)| parsed.component <= component)]
@@ -138,8 +134,7 @@ impl Discovery {
             }
         }
         let wavelengths = layer.emissive.iter().flat_map(Bands::wavelengths);
-        let missing: Vec<f64> =
-            wavelengths.zip(&channels).filter(|band| band.1.is_none()).map(|band| *band.0).collect();
+        let missing = wavelengths.zip(&channels).filter(|band| band.1.is_none()).map(|band| *band.0).collect_vec();
         if !missing.is_empty() {
             let subject = names::prefixed(layer.name(), component.name());
             let message = format!("{subject} has no channel at {} nm, and is read as zero there", list_some(missing));
@@ -157,7 +152,7 @@ impl Discovery {
         let named = found
             .iter()
             .filter_map(|(channel, parsed)| Some((*channel, [parsed.wavelength.nm(), parsed.output?.nm()])));
-        let named: Vec<_> = named.collect();
+        let named = named.collect_vec();
         let allowed = super::pairs::PairWavelengths::new(bands, named.iter().map(|entry| entry.1));
         let mut pairs = Vec::new();
         for (channel, pair) in named {

@@ -4,7 +4,7 @@ use super::names::{band_name, pair_name};
 use super::pairs::PairWavelengths;
 use super::views::Views;
 use super::{Bands, Component, Header, Kind, Layer, Pair, Wavelength, upper_triangle};
-use crate::base::{About, Result, bail};
+use crate::base::{About, Collect, MapItems, Result, bail};
 use crate::meta::{Channel, Name};
 use std::collections::HashSet;
 
@@ -65,8 +65,9 @@ impl Header {
             bail!(Argument, "the layer name {layer:?} begins or ends with a dot");
         }
         check_channel_count(bands.len() * kind.components().len())?;
-        let name_all = |&component| bands.wavelengths().iter().map(|&nm| name_of_band(layer, component, nm)).collect();
-        let names: Vec<Vec<Name>> = kind.components().iter().map(name_all).collect::<Result<_>>()?;
+        let name_all =
+            |&component| bands.wavelengths().iter().map(|&nm| name_of_band(layer, component, nm)).try_collect_vec();
+        let names = kind.components().iter().map(name_all).try_collect_vec()?;
 
         let index = self.layers.position(layer).unwrap_or_else(|| self.add_layer(layer));
         let lead = kind.components()[0];
@@ -106,11 +107,11 @@ impl Header {
             bail!(Argument, "{} needs reflective bands before it can have re-radiation", layer.label());
         };
         let round = |nm: f64| Wavelength::new(nm).map_or(nm, |wavelength| wavelength.rounded().nm());
-        let allowed = PairWavelengths::new(bands, pairs.iter().map(|pair| pair.map(round)));
+        let allowed = PairWavelengths::new(bands, pairs.iter().map(|pair| pair.map_items(round)));
         let (mut placed, mut names, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for (slot, pair) in pairs.iter().enumerate() {
-            let pair = allowed.off_diagonal(pair.map(round)).about(format_args!("pair {slot}"))?;
-            if !seen.insert(pair.map(f64::to_bits)) {
+            let pair = allowed.off_diagonal(pair.map_items(round)).about(format_args!("pair {slot}"))?;
+            if !seen.insert(pair.map_items(f64::to_bits)) {
                 bail!(Argument, "pair {slot}: {} nm to {} nm is repeated", pair[0], pair[1]);
             }
             names.push(name_of_pair(layer.name(), pair)?);
@@ -129,7 +130,7 @@ impl Header {
     pub fn set_triangle(&mut self, layer: Option<&str>) -> Result<()> {
         let bands = self.layer(layer)?.reflective.as_ref();
         check_channel_count(bands.map_or(0, |bands| bands.len() * (bands.len() + 1) / 2))?;
-        let pairs: Vec<Pair> = bands.into_iter().flat_map(upper_triangle).collect();
+        let pairs = bands.into_iter().flat_map(upper_triangle).collect_vec();
         self.set_pairs(layer, &pairs)
     }
 
@@ -166,9 +167,10 @@ impl Header {
 
     /// Notes everything that belongs to `layer`.
     fn note_obsolete(&self, layer: &Layer, obsolete: &mut Obsolete) {
-        let filters = [Component::S0, Component::T].map(|lead| self.filters.attributes(layer.name(), lead));
+        let filters = [Component::S0, Component::T].map_items(|lead| self.filters.attributes(layer.name(), lead));
         obsolete.attributes.extend(filters.into_iter().flatten());
-        obsolete.channels.extend(layer.all_channels().chain(self.preview_channels(layer).into_iter().flatten()));
+        obsolete.channels.extend(layer.all_channels());
+        obsolete.channels.extend(self.preview_channels(layer).into_iter().flatten());
     }
 
     /// Removes S1 to S3, or re-radiation, from every layer.
@@ -232,10 +234,10 @@ impl Header {
             let is_from_caller = !layer.pairs.is_empty() && !layer.pairs_are_stored;
             let Some(bands) = layer.reflective.as_ref().filter(|_| is_from_caller) else { continue };
             check_channel_count(bands.len() * (bands.len() + 1) / 2)?;
-            let given: HashSet<[u64; 2]> = layer.pairs.iter().map(|pair| pair.map(f64::to_bits)).collect();
-            let missing: Vec<Pair> =
-                upper_triangle(bands).filter(|pair| !given.contains(&pair.map(f64::to_bits))).collect();
-            let names = missing.iter().map(|&pair| name_of_pair(layer.name(), pair)).collect::<Result<_>>()?;
+            let given: HashSet<[u64; 2]> = layer.pairs.iter().map(|pair| pair.map_items(f64::to_bits)).collect();
+            let missing =
+                upper_triangle(bands).filter(|pair| !given.contains(&pair.map_items(f64::to_bits))).collect_vec();
+            let names = missing.iter().map(|&pair| name_of_pair(layer.name(), pair)).try_collect_vec()?;
             self.append_slots(index, Component::Reradiation, names);
             self.layers.keeping_names()[index].pairs.extend(missing);
         }
@@ -258,7 +260,7 @@ impl Header {
         indices.into_iter().for_each(|index| renumbered[index] = None);
         renumbered.iter_mut().flatten().enumerate().for_each(|(new, index)| *index = new);
         let mut kept = renumbered.iter().map(Option::is_some);
-        self.part.channels.retain(|_| kept.next() == Some(true));
+        self.part.channels.retain(&mut |_| kept.next() == Some(true));
         let mut kept = renumbered.iter().map(Option::is_some);
         self.is_spectral.retain(|_| kept.next() == Some(true));
         for slot in self.layers.keeping_names().iter_mut().flat_map(|layer| layer.channels.iter_mut().flatten()) {

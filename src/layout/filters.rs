@@ -5,7 +5,7 @@
 use super::edit::slot_name;
 use super::views::Views;
 use super::{Component, Header, Layer, Spectrum, Wavelength, names};
-use crate::base::{Result, bail};
+use crate::base::{MapItems, Result, bail};
 use crate::meta::Part;
 use std::collections::BTreeSet;
 
@@ -32,12 +32,18 @@ pub(super) struct FilterIndex(BTreeSet<FilterName>);
 
 impl FilterIndex {
     pub(super) fn of(part: &Part, views: &Views) -> Self {
-        Self(part.attributes.iter().filter_map(|attribute| FilterName::parse(attribute.name(), views)).collect())
+        let mut index = Self::default();
+        for attribute in &part.attributes {
+            index.insert(attribute.name(), views);
+        }
+        index
     }
 
     /// Records a new attribute, if it is a filter.
     pub(super) fn insert(&mut self, attribute: &str, views: &Views) {
-        self.0.extend(FilterName::parse(attribute, views));
+        if let Some(filter) = FilterName::parse(attribute, views) {
+            self.0.insert(filter);
+        }
     }
 
     /// Forgets an attribute, if it is a filter.
@@ -99,7 +105,7 @@ impl Header {
             return Ok(own.to_owned());
         }
         // This range is wider than the tolerance within which two wavelengths name one band.
-        let [low, high] = [1.0 - 1e-6, 1.0 + 1e-6].map(|factor| factor * bands.wavelengths()[band]);
+        let [low, high] = [1.0 - 1e-6, 1.0 + 1e-6].map_items(|factor| factor * bands.wavelengths()[band]);
         let matching = self
             .filters
             .starting_at(layer.name(), lead, Wavelength::new(low)?)

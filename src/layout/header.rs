@@ -5,7 +5,7 @@ use super::discover::discover;
 use super::filters::FilterIndex;
 use super::views::Views;
 use super::{Component, Layer};
-use crate::base::{Entry, Result, bail, error, list_some};
+use crate::base::{Collect, Entry, Result, bail, error, list_some};
 use crate::meta::{Channel, Compression, LineOrder, Name, NamedList, Part, SampleType, Tiles, Window};
 use std::sync::Arc;
 
@@ -44,11 +44,12 @@ impl Header {
     pub(crate) fn from_part(part: Part) -> (Self, Findings) {
         let views = Views::of(&part);
         let found = discover(&part, &views);
-        let is_half = |index: usize| part.channels[index].sample_type == SampleType::Half;
-        let is_half = !found.layers.is_empty() && found.layers.iter().flat_map(Layer::all_channels).all(is_half);
+        let (mut is_spectral, mut is_half) = (vec![false; part.channels.len()], !found.layers.is_empty());
+        for index in found.layers.iter().flat_map(Layer::all_channels) {
+            is_spectral[index] = true;
+            is_half &= part.channels[index].sample_type == SampleType::Half;
+        }
         let sample_type = if is_half { SampleType::Half } else { SampleType::Float };
-        let mut is_spectral = vec![false; part.channels.len()];
-        found.layers.iter().flat_map(Layer::all_channels).for_each(|index| is_spectral[index] = true);
         let filters = FilterIndex::of(&part, &views);
         let header =
             Self { part, layers: found.layers.into(), sample_type, is_spectral, views, filters, compact: None };
@@ -198,12 +199,17 @@ impl Header {
 
     /// The indices of the channels that are in no spectral layer. Previews are among them.
     pub(crate) fn plain_channels(&self) -> Vec<usize> {
-        (0..self.channels().len()).filter(|&index| !self.is_spectral[index]).collect()
+        (0..self.channels().len()).filter(|&index| !self.is_spectral[index]).collect_vec()
+    }
+
+    /// The indices of the channels of every spectral layer.
+    pub(crate) fn spectral_channels(&self) -> Vec<usize> {
+        self.layers.iter().flat_map(Layer::all_channels).collect_vec()
     }
 
     /// The indices of every spectral and preview channel.
     pub(crate) fn color_channels(&self) -> Vec<usize> {
-        self.layers.iter().flat_map(Layer::all_channels).chain(self.all_preview_channels()).collect()
+        [self.spectral_channels(), self.all_preview_channels()].concat()
     }
 
     /// Adds a plain channel, or changes the type of any channel that is there.

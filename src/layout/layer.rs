@@ -139,8 +139,8 @@ impl Layer {
     }
 
     /// The indices in the part of all the layer's spectral channels.
-    pub(crate) fn all_channels(&self) -> impl Iterator<Item = usize> + '_ {
-        self.channels.iter().flatten().flatten().copied()
+    pub(crate) fn all_channels(&self) -> Vec<usize> {
+        self.channels.concat().into_iter().flatten().collect()
     }
 
     /// Whether the slots of `component` mean the same here as in `other`, or both lack it.

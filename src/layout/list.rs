@@ -1,14 +1,14 @@
 //! Lists of wavelengths as people type them: `400:10:700` or `450,550,650`.
 
 use super::Bands;
-use crate::base::{About, Limits, Result, bail, error};
+use crate::base::{About, Collect, Limits, MapItems, Result, bail, error};
 
 impl Bands {
     /// Reads `FIRST:STEP:LAST` or `A,B,..` in nanometres. Ranges may stand in a list: `365,400:10:700`.
     pub fn parse_list(text: &str) -> Result<Self> {
         let mut wavelengths = Vec::new();
         for item in text.split(',') {
-            match item.split(':').map(number).collect::<Result<Vec<f64>>>()?[..] {
+            match item.split(':').map(number).try_collect_vec()?[..] {
                 [nm] => wavelengths.push(nm),
                 [first, step, last] => {
                     let count = count(first, step, last).about(item.trim())?;
@@ -36,7 +36,7 @@ fn count(first: f64, step: f64, last: f64) -> Result<u64> {
     }
     let steps = (last - first) / step;
     if (steps - steps.round()).abs() > 1e-3 {
-        let [below, above] = [steps.floor(), steps.ceil()].map(|steps| (first + steps * step) as f32);
+        let [below, above] = [steps.floor(), steps.ceil()].map_items(|steps| (first + steps * step) as f32);
         bail!(Argument, "steps of {step} from {first} miss {last}; end the range at {below} or {above}");
     }
     Ok((steps.round() as u64).saturating_add(1))

@@ -7,7 +7,7 @@ use super::wavelength::parse_decimal;
 use super::{Component, Wavelength};
 
 /// A way to name a band that the layout does not have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dialect {
     /// `S0.560.5nm`
     DecimalPoint,
@@ -20,6 +20,9 @@ pub(super) enum Dialect {
 }
 
 impl Dialect {
+    pub(super) const ALL: [Self; 4] =
+        [Self::DecimalPoint, Self::ViewInside, Self::GateEdges, Self::WavelengthAttribute];
+
     pub(super) fn describe(self) -> &'static str {
         match self {
             Self::DecimalPoint => "has a decimal point where the layout has a comma",

@@ -1,7 +1,7 @@
 //! Matches the wavelengths of re-radiation pairs to bands, within the tolerance of [`same_band`].
 
 use super::{Bands, Layer, Pair, Wavelength, same_band};
-use crate::base::{Result, Sort, bail};
+use crate::base::{Collect, MapItems, Result, Sort, bail};
 use std::collections::HashMap;
 
 /// The wavelengths that pairs may have: the T bands, and those that some pairs add beyond them.
@@ -13,7 +13,7 @@ pub(super) struct PairWavelengths<'a> {
 impl<'a> PairWavelengths<'a> {
     pub(super) fn new(bands: &'a Bands, pairs: impl Iterator<Item = Pair>) -> Self {
         let is_beyond = |&nm: &f64| Wavelength::new(nm).is_ok() && bands.find(nm).is_none();
-        let mut beyond: Vec<f64> = pairs.flatten().filter(is_beyond).collect();
+        let mut beyond = pairs.flatten().filter(is_beyond).collect_vec();
         beyond.order_by(f64::total_cmp);
         beyond.dedup_by(|a, b| same_band(*a, *b));
         Self { bands, beyond: Bands::exact(beyond).ok() }
@@ -52,12 +52,13 @@ impl<'a> MatrixIndex<'a> {
         let bands = layer.bands(T)?;
         let diagonal = bands.wavelengths().iter().map(|&nm| [nm, nm]).zip(layer.channels(T));
         let entries = diagonal.chain(layer.pairs.iter().copied().zip(layer.channels(Reradiation)));
-        let channels = entries.filter_map(|(pair, channel)| Some((pair.map(f64::to_bits), (*channel)?))).collect();
+        let channels =
+            entries.filter_map(|(pair, channel)| Some((pair.map_items(f64::to_bits), (*channel)?))).collect();
         Some(Self { allowed: PairWavelengths::new(bands, layer.pairs.iter().copied()), channels })
     }
 
     /// The index of the channel that holds `pair`, if any does. A pair on the diagonal is held by a T channel.
     pub(crate) fn channel(&self, pair: Pair) -> Result<Option<usize>> {
-        Ok(self.channels.get(&self.allowed.snap(pair)?.map(f64::to_bits)).copied())
+        Ok(self.channels.get(&self.allowed.snap(pair)?.map_items(f64::to_bits)).copied())
     }
 }

@@ -1,7 +1,7 @@
 //! The spectral response of a band of a measured image: its filter times the lens and the sensor (section 4.2.4).
 
 use super::{Component, Header, Spectrum, key, same_band};
-use crate::base::{Result, Sort, bail};
+use crate::base::{Collect, MapItems, Result, Sort, bail};
 
 /// The largest error, relative to the peak, with which straight segments approximate a product of curves.
 const TOLERANCE: f64 = 1e-5;
@@ -18,7 +18,8 @@ impl Header {
             bail!(Argument, "a re-radiation pair has no response of its own; ask for that of a T band");
         };
         // The first gate of widely spaced bands can reach below zero.
-        let gate = || Spectrum::new(&bands.gate(band).map(|edge| edge.max(bands.wavelengths()[0] * 1e-6)), &[1.0; 2]);
+        let gate =
+            || Spectrum::new(&bands.gate(band).map_items(|edge| edge.max(bands.wavelengths()[0] * 1e-6)), &[1.0; 2]);
         let mut factors = vec![filter.map_or_else(gate, Ok)?];
         factors.extend(self.spectrum(key::LENS)?);
         factors.extend(self.spectrum(key::CAMERA)?);
@@ -32,7 +33,7 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
     let is_shared = |nm: &f64| {
         factors.iter().map(Spectrum::wavelengths).all(|points| (points[0]..=points[points.len() - 1]).contains(nm))
     };
-    let mut corners: Vec<f64> = factors.iter().flat_map(Spectrum::wavelengths).copied().filter(is_shared).collect();
+    let mut corners = factors.iter().flat_map(Spectrum::wavelengths).copied().filter(is_shared).collect_vec();
     corners.order_by(f64::total_cmp);
     corners.dedup_by(|a, b| same_band(*a, *b));
     let Some(&last) = corners.last() else {
@@ -40,7 +41,7 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
     };
     // Between two corners the product is a cubic, so four evenly spaced values determine it.
     let thirds = |ends: &[f64]| {
-        [ends[0], (2.0 * ends[0] + ends[1]) / 3.0, (ends[0] + 2.0 * ends[1]) / 3.0, ends[1]].map(value_at)
+        [ends[0], (2.0 * ends[0] + ends[1]) / 3.0, (ends[0] + 2.0 * ends[1]) / 3.0, ends[1]].map_items(value_at)
     };
     let peak = corners.windows(2).flat_map(thirds).fold(0.0, |peak, value| value.abs().max(peak));
     let mut points = Vec::new();
@@ -55,7 +56,7 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
         points.extend((0..steps).map(|step| ends[0] + (ends[1] - ends[0]) * step as f64 / steps as f64));
     }
     points.push(last);
-    Spectrum::new(&points, &points.iter().map(|&nm| value_at(nm)).collect::<Vec<f64>>())
+    Spectrum::new(&points, &points.iter().map(|&nm| value_at(nm)).collect_vec())
 }
 
 #[cfg(test)]

@@ -2,13 +2,14 @@
 
 use super::names::{prefixed, split_last};
 use super::{Header, Layer};
+use crate::base::{Collect, MapItems, Sort};
 use crate::meta::{Attribute, Part};
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 /// What the attribute `multiView` lists. The default is a part without views.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Views {
-    names: BTreeSet<String>,
+    names: HashSet<String>,
     /// The view that is listed first.
     pub default: Option<String>,
 }
@@ -52,7 +53,8 @@ impl Header {
     /// They take the layer's prefix, with one exception. `exrmultiview` puts the default view's name
     /// into its spectral channels, but leaves its preview as plain `R`, `G` and `B`.
     pub(crate) fn preview_names(&self, layer: &Layer) -> [String; 3] {
-        let [own, plain] = [layer.name(), ""].map(|prefix| ["R", "G", "B"].map(|color| prefixed(prefix, color)));
+        let [own, plain] =
+            [layer.name(), ""].map_items(|prefix| ["R", "G", "B"].map_items(|color| prefixed(prefix, color)));
         let has = |name: &String| self.channel_index(name).is_some();
         let is_default_view = self.without_default_view(layer.name()) == Some("") && self.layers.named("").is_none();
         if is_default_view && plain.iter().all(has) && !own.iter().any(has) { plain } else { own }
@@ -60,7 +62,7 @@ impl Header {
 
     /// The indices of the red, green and blue of a layer's preview, if the part has all three.
     pub(crate) fn preview_channels(&self, layer: &Layer) -> Option<[usize; 3]> {
-        let [red, green, blue] = self.preview_names(layer).map(|name| self.channel_index(&name));
+        let [red, green, blue] = self.preview_names(layer).map_items(|name| self.channel_index(&name));
         Some([red?, green?, blue?])
     }
 
@@ -71,8 +73,12 @@ impl Header {
         self.preview_channels(&self.layers[layer])?.contains(&channel).then_some(layer)
     }
 
-    /// The indices of the channels of every layer's preview.
-    pub(crate) fn all_preview_channels(&self) -> BTreeSet<usize> {
-        self.layers.iter().filter_map(|layer| self.preview_channels(layer)).flatten().collect()
+    /// The indices of the channels of every layer's preview, in ascending order.
+    pub(crate) fn all_preview_channels(&self) -> Vec<usize> {
+        let mut all =
+            self.layers.iter().filter_map(|layer| self.preview_channels(layer)).collect_vec().into_flattened();
+        all.order_by_key(|&index| index);
+        all.dedup();
+        all
     }
 }

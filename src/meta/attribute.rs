@@ -1,7 +1,7 @@
 //! An attribute, kept as the bytes that a file holds, with constructors and getters for the common types.
 
 use super::{Name, Named};
-use crate::base::{Result, alloc, bail, error};
+use crate::base::{Collect, Result, alloc, bail, error};
 use std::sync::OnceLock;
 
 #[derive(Clone, Copy)]
@@ -155,7 +155,7 @@ impl Attribute {
 
     /// The items of a list of strings.
     pub fn as_strings(&self) -> Option<Vec<&str>> {
-        Some(self.items()?.iter().map(|item| item.as_str().trim_end_matches('\0')).collect())
+        Some(self.items()?.iter().map(|item| item.as_str().trim_end_matches('\0')).collect_vec())
     }
 
     /// The numbers of any numeric type.
@@ -167,10 +167,10 @@ impl Attribute {
         }
         let words = self.bytes().as_chunks::<4>().0.iter();
         Some(match scalar {
-            Scalar::I32 => words.map(|&word| i32::from_le_bytes(word).into()).collect(),
-            Scalar::U32 => words.map(|&word| u32::from_le_bytes(word).into()).collect(),
-            Scalar::F32 => words.map(|&word| f32::from_le_bytes(word).into()).collect(),
-            Scalar::F64 => self.bytes().as_chunks::<8>().0.iter().map(|&word| f64::from_le_bytes(word)).collect(),
+            Scalar::I32 => words.map(|&word| i32::from_le_bytes(word).into()).collect_vec(),
+            Scalar::U32 => words.map(|&word| u32::from_le_bytes(word).into()).collect_vec(),
+            Scalar::F32 => words.map(|&word| f32::from_le_bytes(word).into()).collect_vec(),
+            Scalar::F64 => self.bytes().as_chunks::<8>().0.iter().map(|&word| f64::from_le_bytes(word)).collect_vec(),
         })
     }
 

@@ -66,7 +66,7 @@ impl<T: Named> NamedList<T> {
     }
 
     /// Removes the items for which `keep` is false.
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+    pub(crate) fn retain(&mut self, keep: &mut dyn FnMut(&T) -> bool) {
         let (mut new_positions, mut kept) = (Vec::with_capacity(self.items.len()), 0..);
         self.items.retain(|item| {
             let is_kept = keep(item);
@@ -169,7 +169,7 @@ mod tests {
         for step in 0..5000 {
             let name = random.usize(..80).to_string();
             match (random.usize(..40), list.position(&name)) {
-                (0, _) => list.retain(|_| random.bool()),
+                (0, _) => list.retain(&mut |_| random.bool()),
                 (1, Some(index)) => list[index] = format!("renamed{step}"),
                 (2..12, Some(index)) => assert_eq!(list.remove(index), name),
                 _ => list.set(name),

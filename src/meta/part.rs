@@ -1,7 +1,7 @@
 //! The header of one part of an OpenEXR file.
 
 use super::{Attribute, Channel, Compression, Levels, LineOrder, NamedList, SampleType, Tiles, Window};
-use crate::base::{Result, Sort, bail, list_some};
+use crate::base::{Collect, MapItems, Result, Sort, bail, list_some};
 
 /// The attributes that [`Part`] holds as fields, and so never in its list.
 pub(crate) const STRUCTURAL: [&str; 8] =
@@ -93,7 +93,7 @@ impl Part {
 
     /// The indices of the channels in the order of the file.
     pub(crate) fn channel_order(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.channels.len()).collect();
+        let mut order = (0..self.channels.len()).collect_vec();
         order.order_by_key(|&index| self.channels[index].name.bytes());
         order
     }
@@ -105,8 +105,8 @@ impl Part {
         let (across, down) = (count(self.data_window.width), count(self.data_window.height));
         match tiles.levels {
             Levels::One => vec![[0, 0]],
-            Levels::Mip => (0..across.max(down)).map(|level| [level, level]).collect(),
-            Levels::Rip => (0..down).flat_map(|y| (0..across).map(move |x| [x, y])).collect(),
+            Levels::Mip => (0..across.max(down)).map(|level| [level, level]).collect_vec(),
+            Levels::Rip => (0..down).flat_map(|y| (0..across).map(move |x| [x, y])).collect_vec(),
         }
     }
 
@@ -122,7 +122,7 @@ impl Part {
     pub(crate) fn pixel_count(&self) -> u64 {
         self.levels()
             .into_iter()
-            .map(|level| self.level_size(level).map(|side| side as u64))
+            .map(|level| self.level_size(level).map_items(|side| side as u64))
             .map(|[width, height]| width * height)
             .sum()
     }
@@ -143,7 +143,7 @@ impl Part {
     pub(crate) fn check_sampling(&self) -> Result<()> {
         let Window { x, y, width, height } = self.data_window;
         for channel in self.channels.iter().filter(|channel| channel.is_subsampled()) {
-            let [across, down] = channel.sampling.map(|step| step as i64);
+            let [across, down] = channel.sampling.map_items(|step| step as i64);
             if self.tiles.is_some() {
                 bail!(Unsupported, "channel {} is subsampled, which tiles do not allow", channel.name);
             }

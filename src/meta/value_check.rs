@@ -4,6 +4,7 @@
 //! much they check, and the rule for each type here is the strictest among 3.1 to 3.5.
 
 use super::Attribute;
+use crate::base::MapItems;
 
 /// What a value of the attribute's type must be, if the attribute's value is not that.
 pub(super) fn unmet_requirement(attribute: &Attribute) -> Option<&'static str> {
@@ -55,7 +56,7 @@ fn is_channel_list(mut bytes: &[u8]) -> bool {
     while let Some(length @ 1..=255) = bytes.iter().position(|&byte| byte == 0) {
         let Some((fields, rest)) = bytes[length + 1..].split_first_chunk::<16>() else { return false };
         // The fields are the sample type, the pLinear flag, and the sampling in x and y.
-        let fields = [0, 1, 2, 3].map(|field| i32::from_le_bytes(fields.as_chunks().0[field]));
+        let fields = [0, 1, 2, 3].map_items(|field| i32::from_le_bytes(fields.as_chunks().0[field]));
         if !matches!(fields, [0..=2, 0..=1, 1..=i32::MAX, 1..=i32::MAX]) || !names.insert(&bytes[..length]) {
             return false;
         }

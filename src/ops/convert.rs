@@ -1,7 +1,7 @@
 //! Rewrites a file, a strip at a time. What no option changes is kept.
 
 use super::extract::Extract;
-use crate::base::{About, Context, Error, Result, bail};
+use crate::base::{About, Collect, Context, Error, Result, bail};
 use crate::image::resample::Resampling;
 use crate::image::{Frame, Strips};
 use crate::io::{Mode, Reader, Region, Target, WriteOptions, Writer, write_file};
@@ -214,7 +214,7 @@ pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOpti
             reader.name()
         );
     }
-    let rewrites: Vec<Rewrite> = parts.map(|part| Rewrite::new(reader, part, options)).collect::<Result<_>>()?;
+    let rewrites = parts.map(|part| Rewrite::new(reader, part, options)).try_collect_vec()?;
     for (is_asked, component, what) in [
         (options.handedness.is_some(), Component::S3, "no layer is polarized, so there is no handedness to change"),
         (options.drop_polarization, Component::S3, "no layer is polarized, so there is no polarization to drop"),
@@ -224,7 +224,7 @@ pub fn convert(reader: &Reader, target: impl Into<Target>, options: &ConvertOpti
             options.write.report.warn("", what);
         }
     }
-    let modes: Vec<_> = rewrites.iter().map(|rewrite| (&*rewrite.header, rewrite.mode)).collect();
+    let modes = rewrites.iter().map(|rewrite| (&*rewrite.header, rewrite.mode)).collect_vec();
     write_file(target.into(), &modes, &options.write, &mut |writer| {
         for (part, rewrite) in rewrites.iter().enumerate() {
             // The writer tells the progress.

@@ -1,7 +1,7 @@
 //! The options of a conversion that keep less than all of a part: fewer spectra, or fewer pixels.
 
 use super::ConvertOptions;
-use crate::base::{About, Limits, Result, bail};
+use crate::base::{About, Limits, MapItems, Result, bail};
 use crate::color::ColorLabel;
 use crate::image::resize::StripResizer;
 use crate::image::{Frame, Strip};
@@ -66,7 +66,7 @@ impl Extract {
 
 /// `rect` in the form that [`ConvertOptions::crop`] takes.
 pub(crate) fn crop_window(rect: Rect) -> Result<Window> {
-    let [x, y] = [rect.x, rect.y].map(|at| i32::try_from(at).unwrap_or(i32::MAX));
+    let [x, y] = [rect.x, rect.y].map_items(|at| i32::try_from(at).unwrap_or(i32::MAX));
     Window::new(x, y, rect.width, rect.height)
 }
 

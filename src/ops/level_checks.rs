@@ -1,6 +1,6 @@
 //! Compares the smaller levels of a part with its full resolution.
 
-use crate::base::{Entry, Report, Result, Severity, list_some};
+use crate::base::{Collect, Entry, MapItems, Report, Result, Severity, list_some};
 use crate::image::resize::StripResizer;
 use crate::image::{Frame, Strip};
 use crate::io::{Reader, Region};
@@ -43,7 +43,7 @@ impl<'a> LevelChecks<'a> {
         if levels.is_empty() {
             return Ok(None);
         }
-        let sizes: Vec<_> = levels.iter().map(|&level| header.part.level_size(level)).collect();
+        let sizes = levels.iter().map(|&level| header.part.level_size(level)).collect_vec();
         let (resizer, stored) = (StripResizer::new(header, &sizes, false)?, Frame::empty(Arc::new(header.clone())));
         Ok(Some(Self {
             reader,
@@ -74,7 +74,7 @@ impl<'a> LevelChecks<'a> {
             size if size.iter().any(|&side| side < SHORTEST_SIDE) => false,
             _ => (found.stored_sum - found.expected_sum).abs() > SUM_TOLERANCE * found.expected_sum,
         };
-        let wrong: Vec<_> = self.levels.iter().zip(&self.comparisons).filter(disagrees).collect();
+        let wrong = self.levels.iter().zip(&self.comparisons).filter(disagrees).collect_vec();
         if !wrong.is_empty() {
             let count = wrong.iter().map(|(_, found)| found.pixels_off).sum();
             let message = format!(
@@ -91,15 +91,16 @@ impl Comparison {
     fn add(&mut self, stored: &Frame, expected: &Frame) {
         let header = stored.header();
         let is_integer = |index: usize| header.channels()[index].sample_type == SampleType::Uint;
-        let layers: Vec<usize> = (0..header.layers().len())
-            .filter(|&layer| !header.layers()[layer].all_channels().any(is_integer))
-            .collect();
+        let layers = (0..header.layers().len())
+            .filter(|&layer| !header.layers()[layer].all_channels().into_iter().any(is_integer))
+            .collect_vec();
         for pixel in 0..stored.width() * stored.height() {
             let mut is_off = false;
             for &layer in &layers {
                 let (mut largest, mut worst) = (0.0f32, 0.0f32);
                 for component in Component::ALL {
-                    let [stored, expected] = [stored, expected].map(|frame| frame.block(layer).pixel(component, pixel));
+                    let [stored, expected] =
+                        [stored, expected].map_items(|frame| frame.block(layer).pixel(component, pixel));
                     for (stored, expected) in stored.iter().zip(expected).filter(|(_, expected)| expected.is_finite()) {
                         let error = if stored.is_finite() { (stored - expected).abs() } else { f32::INFINITY };
                         (largest, worst) = (largest.max(expected.abs()), worst.max(error));

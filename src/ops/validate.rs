@@ -1,7 +1,7 @@
 //! Checks a file against the layout, and its samples against physics.
 
 use super::level_checks::LevelChecks;
-use crate::base::{About, Entry, Report, Result, Severity};
+use crate::base::{About, Collect, Entry, MapItems, Report, Result, Severity};
 use crate::color::{self, ColorLabel, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
 use crate::io::{Origin, ReadOptions, Reader, Region};
@@ -39,8 +39,8 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
             continue;
         }
         let is_srgb = ColorLabel::of_part(header, &reader.headers()[0]).iter().all(ColorLabel::is_srgb);
-        let mut checks: Vec<SampleChecks> =
-            header.layers().iter().map(|layer| SampleChecks::new(header, layer, is_srgb)).collect::<Result<_>>()?;
+        let mut checks =
+            header.layers().iter().map(|layer| SampleChecks::new(header, layer, is_srgb)).try_collect_vec()?;
         reader.check_plausible(part)?;
         let mut levels = LevelChecks::new(&reader, header).about(reader.name())?;
         let context = reader.context(options).step(part as u64, 1, count);
@@ -104,7 +104,7 @@ impl SampleChecks {
                 row_channels.len() - 1
             })
         });
-        let rows = rows.collect();
+        let rows = rows.collect_vec();
         let is_plain_color = |&index: &usize| {
             header.channels()[index].sample_type != SampleType::Uint && !header.channels()[index].is_subsampled()
         };
@@ -127,8 +127,10 @@ impl SampleChecks {
     fn add(&mut self, frame: &Frame, index: usize, top: usize) {
         let (header, width) = (frame.header(), frame.width());
         let (layer, exposure) = (&header.layers()[index], color::exposure(header));
-        let stored =
-            self.preview.as_ref().map(|(channels, _)| channels.map(|channel| frame.plane(channel).unwrap_or_default()));
+        let stored = self
+            .preview
+            .as_ref()
+            .map(|(channels, _)| channels.map_items(|channel| frame.plane(channel).unwrap_or_default()));
         let mut sums = vec![0.0; self.row_channels.len()];
         for pixel in 0..width * frame.height() {
             let at = [pixel % width, top + pixel / width];
@@ -140,7 +142,8 @@ impl SampleChecks {
             }
             let [s0, s1, s2, s3, diagonal, pairs] = samples;
             for band in 0..s1.len() {
-                let polarized = [s1, s2, s3].map(|values| f64::from(values[band]).powi(2)).iter().sum::<f64>().sqrt();
+                let polarized =
+                    [s1, s2, s3].map_items(|values| f64::from(values[band]).powi(2)).iter().sum::<f64>().sqrt();
                 if polarized > f64::from(s0[band]).abs() * (1.0 + ROUNDING) && polarized.is_finite() {
                     self.overpolarized.add(at, layer.channels(Component::S0)[band]);
                 }
@@ -160,9 +163,9 @@ impl SampleChecks {
                     .zip(samples)
                     .flat_map(|(component, values)| values.iter().zip(weights.of(component)));
                 let expected = terms.fold([0.0; 3], |sum, (&value, row)| {
-                    [0, 1, 2].map(|color| sum[color] + f64::from(value) * row[color] * exposure)
+                    [0, 1, 2].map_items(|color| sum[color] + f64::from(value) * row[color] * exposure)
                 });
-                let stored = stored.map(|plane| f64::from(f32::from_bits(plane[pixel])));
+                let stored = stored.map_items(|plane| f64::from(f32::from_bits(plane[pixel])));
                 if let Some(color) = disagreement(stored, expected) {
                     self.miscolored.add(at, Some(channels[color]));
                 }

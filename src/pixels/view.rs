@@ -2,7 +2,7 @@
 
 use super::{MemoryType, Samples, convert, transpose};
 use crate::base::panics::lock;
-use crate::base::{Result, bail};
+use crate::base::{Result, Sort, bail};
 use crate::meta::Rect;
 use std::marker::PhantomData;
 use std::sync::Mutex;
@@ -125,7 +125,7 @@ impl<'a> View<'a> {
     /// Refuses strides under which two samples share a byte: threads would race to write it.
     fn check_disjoint(&self) -> Result<()> {
         let mut axes = [0, 1, 2].map(|axis| (self.strides[axis].unsigned_abs(), self.counts[axis]));
-        axes.sort_unstable();
+        axes.order_by_key(|&axis| axis);
         let mut extent = self.memory_type.bytes();
         for (stride, count) in axes.into_iter().filter(|axis| axis.1 > 1) {
             if stride < extent {

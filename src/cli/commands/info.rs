@@ -82,7 +82,7 @@ fn levels(levels: Levels) -> &'static str {
 /// The types that the channels of `layer` have, each once.
 fn types(header: &Header, layer: &Layer) -> Vec<&'static str> {
     let types: std::collections::BTreeSet<_> =
-        layer.all_channels().map(|index| header.channels()[index].sample_type.name()).collect();
+        layer.all_channels().into_iter().map(|index| header.channels()[index].sample_type.name()).collect();
     types.into_iter().collect()
 }
 

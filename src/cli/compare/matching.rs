@@ -79,7 +79,7 @@ pub(super) fn check_comparable(layers: &[LayerReader<'_>; 2], report: &Report) -
 /// Says what a part holds besides spectra and their previews, since that passes unseen.
 pub(super) fn note_the_rest(LayerReader { header, reader, .. }: &LayerReader<'_>, report: &Report) {
     let previews = header.all_preview_channels();
-    let plain = header.plain_channels().into_iter().filter(|index| !previews.contains(index));
+    let plain = header.plain_channels().into_iter().filter(|index| previews.binary_search(index).is_err());
     let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();
     rest.extend((header.part.levels().len() > 1).then_some("the smaller levels"));
     if !rest.is_empty() {

@@ -3,7 +3,7 @@
 use super::sigmoid::position;
 use super::solver::WeightedGate;
 use super::{ColorFaults, Conversion, Daylight, Sigmoid, Solver, Transfer, UpliftOptions, Usage, scale_of};
-use crate::base::{Report, Result, alloc};
+use crate::base::{Collect, MapItems, Report, Result, alloc};
 use crate::color::integral::Cumulative;
 use crate::color::{Chromaticities, ColorSpace};
 use crate::layout::{Bands, Spectrum};
@@ -39,13 +39,14 @@ impl BandUplift {
         let gates = || (0..bands.len()).map(|band| bands.gate(band));
         // The value of white in each band, before it is scaled, and the color that this adds.
         let (whites, weighted): (Vec<f64>, Vec<WeightedGate>) = if options.usage == Usage::Light {
-            let (power, seen) = (Cumulative::new(&daylight.d65), daylight.observer.each_ref().map(Cumulative::new));
+            let (power, seen) =
+                (Cumulative::new(&daylight.d65), daylight.observer.each_ref().map_items(Cumulative::new));
             let known = daylight.d65.wavelengths();
             let emitted = |gate: [f64; 2]| {
                 // A gate that reaches past the end of D65's table has the mean of the part within it.
-                let [from, to] = gate.map(|nm| nm.clamp(known[0], known[known.len() - 1]));
+                let [from, to] = gate.map_items(|nm| nm.clamp(known[0], known[known.len() - 1]));
                 let mean = if to > from { power.over([from, to]) / (to - from) } else { 0.0 };
-                (mean, WeightedGate { gate, weights: seen.each_ref().map(|curve| mean * curve.over(gate)) })
+                (mean, WeightedGate { gate, weights: seen.each_ref().map_items(|curve| mean * curve.over(gate)) })
             };
             gates().map(emitted).unzip()
         } else {
@@ -53,7 +54,7 @@ impl BandUplift {
         };
 
         let (white, luminance) = (WeightedGate::white(&weighted), daylight.luminance());
-        let white_rgb = ColorSpace::Srgb.matrix().apply(white.map(|value| value / luminance));
+        let white_rgb = ColorSpace::Srgb.matrix().apply(white.map_items(|value| value / luminance));
         let (solver, luminance) = if white_rgb.iter().all(|value| (value - 1.0).abs() < 0.03) {
             (Solver::new(&weighted, space)?, white[1])
         } else {
@@ -64,14 +65,14 @@ impl BandUplift {
         };
         let factor = if options.usage == Usage::Light { scale / luminance } else { scale };
         let band = |(gate, white): ([f64; 2], f64)| {
-            let [from, to] = gate.map(|nm| position(nm as f32));
+            let [from, to] = gate.map_items(|nm| position(nm as f32));
             Band { from, to, white: (white * factor) as f32 }
         };
         Ok(Self {
             usage: options.usage,
             to_srgb: Conversion::new(space, &Chromaticities::SRGB)?,
             solver,
-            bands: gates().zip(whites).map(band).collect(),
+            bands: gates().zip(whites).map(band).collect_vec(),
         })
     }
 
@@ -93,7 +94,7 @@ impl BandUplift {
             return (if is_too_bright { 1.0 } else { red }, Sigmoid::WHITE);
         }
         let scale = scale_of(self.usage, red.max(green).max(blue), || self.to_srgb.apply(color));
-        let fit = self.solver.fit(color.map(|component| component / scale.max(f32::MIN_POSITIVE)), None);
+        let fit = self.solver.fit(color.map_items(|component| component / scale.max(f32::MIN_POSITIVE)), None);
         faults.out_of_gamut += u64::from(!fit.is_in_gamut());
         (scale, fit.sigmoid())
     }
@@ -101,11 +102,12 @@ impl BandUplift {
 
 /// The spectrum of one color. Its points are the caller's bands, or else every nanometre from 360 to 830.
 pub(crate) fn spectrum_of(color: [f64; 3], options: &UpliftOptions, report: &Report) -> Result<Spectrum> {
-    let bands = options.wavelengths.clone().map_or_else(|| Bands::exact((360..=830).map(f64::from).collect()), Ok)?;
+    let bands =
+        options.wavelengths.clone().map_or_else(|| Bands::exact((360..=830).map(f64::from).collect_vec()), Ok)?;
     let uplift = BandUplift::new(&bands, &options.space_or(|| Ok(Chromaticities::SRGB))?, options, report)?;
     let (mut values, mut faults) = (alloc::zeroed(bands.len())?, ColorFaults::default());
     let transfer = options.transfer.unwrap_or(Transfer::Linear);
-    uplift.fill(color.map(|value| transfer.to_linear(value as f32)), &mut values, &mut faults);
+    uplift.fill(color.map_items(|value| transfer.to_linear(value as f32)), &mut values, &mut faults);
     faults.report(&format!("{color:?}"), report);
-    Spectrum::new(bands.wavelengths(), &values.into_iter().map(f64::from).collect::<Vec<_>>())
+    Spectrum::new(bands.wavelengths(), &values.into_iter().map(f64::from).collect_vec())
 }

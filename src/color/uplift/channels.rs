@@ -1,7 +1,7 @@
 //! Finds the color channels of an RGB OpenEXR file, and their color space.
 
 use super::UpliftOptions;
-use crate::base::{Result, bail, error, list_some};
+use crate::base::{MapItems, Result, bail, error, list_some};
 use crate::color::{Chromaticities, ColorLabel};
 use crate::layout::Header;
 use crate::meta::SampleType;
@@ -24,7 +24,7 @@ fn color_of(header: &Header, layer: &str) -> Option<[usize; 3]> {
     let named = |name| channel(header, layer, name);
     // Beside X, a Y is a coordinate. Beside RY, it is the luminance of an image in color.
     let gray = || named("Y").filter(|_| named("X").is_none() && named("RY").is_none());
-    match ["R", "G", "B"].map(named) {
+    match ["R", "G", "B"].map_items(named) {
         [Some(red), Some(green), Some(blue)] => Some([red, green, blue]),
         _ => gray().map(|gray| [gray; 3]),
     }

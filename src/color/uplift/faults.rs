@@ -1,6 +1,6 @@
 //! Colors that no spectrum has: what they become, and how many there were.
 
-use crate::base::{Entry, Report, Severity};
+use crate::base::{Entry, MapItems, Report, Severity};
 
 /// Counts of colors, not of components.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,7 +33,7 @@ impl ColorFaults {
         } else if color.iter().any(|&component| component < 0.0) {
             self.negative += 1;
         }
-        color.map(Self::mended)
+        color.map_items(Self::mended)
     }
 
     pub(crate) fn add(&mut self, other: &Self) {

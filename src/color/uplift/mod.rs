@@ -11,7 +11,7 @@ mod sigmoid;
 mod solver;
 
 use super::{Chromaticities, ColorSpace};
-use crate::base::{Error, Result, bail, error};
+use crate::base::{Error, MapItems, Result, bail, error};
 use crate::layout::{Bands, Kind};
 
 pub(crate) use bands::{BandUplift, spectrum_of};
@@ -109,7 +109,9 @@ pub(crate) struct Conversion([[f32; 3]; 3]);
 
 impl Conversion {
     pub(crate) fn new(from: &Chromaticities, to: &Chromaticities) -> Result<Self> {
-        Ok(Self(from.conversion_to(to).ok_or_else(no_space)?.rows().map(|row| row.map(|entry| entry as f32))))
+        Ok(Self(
+            from.conversion_to(to).ok_or_else(no_space)?.rows().map_items(|row| row.map_items(|entry| entry as f32)),
+        ))
     }
 
     #[inline(always)]

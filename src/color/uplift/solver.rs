@@ -2,7 +2,7 @@
 
 use super::no_space;
 use super::sigmoid::{Sigmoid, position};
-use crate::base::Result;
+use crate::base::{Collect, MapItems, Result};
 use crate::color::Chromaticities;
 use crate::color::space::Matrix;
 use crate::pixels::tuned;
@@ -24,7 +24,7 @@ pub(super) struct WeightedGate {
 impl WeightedGate {
     /// The X, Y and Z of the spectrum that is 1 in all `bands`.
     pub(super) fn white(bands: &[Self]) -> [f64; 3] {
-        [0, 1, 2].map(|axis| bands.iter().map(|band| band.weights[axis]).sum())
+        [0, 1, 2].map_items(|axis| bands.iter().map(|band| band.weights[axis]).sum())
     }
 }
 
@@ -63,7 +63,7 @@ impl Fit {
     pub(crate) fn sigmoid(&self) -> Sigmoid {
         let [a, b, c] = self.coefficients;
         let length = (a * a + b * b + c * c + 1.0).sqrt();
-        Sigmoid([a, b, c, 1.0].map(|value| (value / length) as f32))
+        Sigmoid([a, b, c, 1.0].map_items(|value| (value / length) as f32))
     }
 }
 
@@ -104,11 +104,11 @@ impl Solver {
     /// A solver for spectra on `bands`. Scaling all weights of X, of Y or of Z makes no difference to it.
     pub(super) fn new(bands: &[WeightedGate], space: &Chromaticities) -> Result<Self> {
         let white = WeightedGate::white(bands);
-        let seen: Vec<_> = bands.iter().filter(|band| band.weights != [0.0; 3]).collect();
+        let seen: Vec<_> = bands.iter().filter(|band| band.weights != [0.0; 3]).collect_vec();
         let mut groups = vec![Group::default(); seen.len().div_ceil(LANES)];
         for (band, WeightedGate { gate, weights }) in seen.into_iter().enumerate() {
             let (group, lane) = (&mut groups[band / LANES], band % LANES);
-            [group.from[lane], group.to[lane]] = gate.map(|nm| position(nm as f32));
+            [group.from[lane], group.to[lane]] = gate.map_items(|nm| position(nm as f32));
             (0..3).for_each(|axis| group.weights[axis][lane] = (weights[axis] / white[axis]) as f32);
         }
         Ok(Self { to_relative_xyz: space.conversion_to_relative_xyz().ok_or_else(no_space)?, groups })
@@ -141,24 +141,26 @@ impl Solver {
                 }
             }
         }
-        sums.map(|sums| sums.map(|[a, b, c, d, e, f, g, h]| f64::from(((a + e) + (c + g)) + ((b + f) + (d + h)))))
+        sums.map_items(|sums| {
+            sums.map_items(|[a, b, c, d, e, f, g, h]| f64::from(((a + e) + (c + g)) + ((b + f) + (d + h))))
+        })
     }
 
     /// `target` is compressed already.
     fn trial(&self, coefficients: Coefficients, target: [f64; 3]) -> Trial {
-        let sums = tuned!(self.color_and_slopes(coefficients.map(|value| value as f32)));
-        let compressed = sums.map(|sums| compress(sums[0]));
-        let residual = lab([0, 1, 2].map(|axis| compressed[axis].0 - target[axis]));
-        let slopes = [1, 2, 3].map(|term| lab([0, 1, 2].map(|axis| compressed[axis].1 * sums[axis][term])));
+        let sums = tuned!(self.color_and_slopes(coefficients.map_items(|value| value as f32)));
+        let compressed = sums.map_items(|sums| compress(sums[0]));
+        let residual = lab([0, 1, 2].map_items(|axis| compressed[axis].0 - target[axis]));
+        let slopes = [1, 2, 3].map_items(|term| lab([0, 1, 2].map_items(|axis| compressed[axis].1 * sums[axis][term])));
         Trial { coefficients, residual, slopes, squared_distance: dot(residual, residual) }
     }
 
     /// The spectrum nearest to a linear `color`. The search begins at that of a `neighbor`, or else at a gray.
     pub(crate) fn fit(&self, color: [f32; 3], neighbor: Option<&Fit>) -> Fit {
-        let color = self.to_relative_xyz.apply(color.map(f64::from));
+        let color = self.to_relative_xyz.apply(color.map_items(f64::from));
         // A spectrum at the edge of the gamut is all steps, from which the search finds no way back.
         let start = neighbor.filter(|fit| fit.distance < 5.0 * TOLERANCE).map(|fit| fit.coefficients);
-        let target = color.map(|value| compress(value).0);
+        let target = color.map_items(|value| compress(value).0);
         let gray = || {
             let value = ((color[0] + color[1] + color[2]) / 3.0).clamp(0.002, 0.95);
             [(value - 0.5) / (value * (1.0 - value)).sqrt(), 0.0, 0.0]
@@ -172,7 +174,7 @@ impl Solver {
             // The damping is for a step relative to the coefficients, and fades as the color is approached.
             let size = 1.0 + dot(best.coefficients, best.coefficients);
             let step = best.step(damping * best.squared_distance / size);
-            let next = self.trial([0, 1, 2].map(|index| best.coefficients[index] + step[index]), target);
+            let next = self.trial([0, 1, 2].map_items(|index| best.coefficients[index] + step[index]), target);
             let gain = best.squared_distance.sqrt() - next.squared_distance.sqrt();
             if gain > 0.0 {
                 (best, damping) = (next, damping / 3.0);
@@ -189,11 +191,11 @@ impl Solver {
 impl Trial {
     /// Solves the normal equations, with `damping` added to their diagonal, by Cramer's rule.
     fn step(&self, damping: f64) -> Coefficients {
-        let mut rows = self.slopes.map(|row| self.slopes.map(|column| dot(row, column)));
+        let mut rows = self.slopes.map_items(|row| self.slopes.map_items(|column| dot(row, column)));
         (0..3).for_each(|index| rows[index][index] += damping);
-        let gradient = self.slopes.map(|slope| dot(slope, self.residual));
+        let gradient = self.slopes.map_items(|slope| dot(slope, self.residual));
         let cofactors = [cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1])];
         let determinant = dot(rows[0], cofactors[0]);
-        cofactors.map(|row| -dot(row, gradient) / determinant)
+        cofactors.map_items(|row| -dot(row, gradient) / determinant)
     }
 }

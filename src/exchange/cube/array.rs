@@ -1,7 +1,7 @@
 //! A cube stored as a bare array of numbers, in any order of its axes.
 
 use super::{Lines, Size};
-use crate::base::{Result, alloc, bail};
+use crate::base::{MapItems, Result, alloc, bail};
 use crate::container::Source;
 use half::f16;
 use std::ops::Range;
@@ -227,8 +227,8 @@ impl Lines for Array {
         }
         let (layout, axes) = (&self.layout, [CubeAxis::X, CubeAxis::Y, CubeAxis::Band]);
         let [x_step, y_step, band_step] =
-            axes.map(|axis| layout.shape.with_height(self.held.len()).stride(axis) as usize);
-        let [x_in_file, y_in_file, band_in_file] = axes.map(|axis| layout.shape.stride(axis));
+            axes.map_items(|axis| layout.shape.with_height(self.held.len()).stride(axis) as usize);
+        let [x_in_file, y_in_file, band_in_file] = axes.map_items(|axis| layout.shape.stride(axis));
         for (x, pixel) in out.chunks_exact_mut(layout.shape.size.bands).enumerate() {
             layout.encoding.decode(&self.bytes, (y - self.held.start) * y_step + x * x_step, band_step, pixel);
             if layout.no_data.is_some() {

@@ -4,7 +4,7 @@
 
 use super::array::{Array, ArrayLayout, Encoding, Interleave, Number, Shape};
 use super::{ChosenBand, Cube, LineReader, Lines, Size, StoredCube, choose_bands};
-use crate::base::{Limits, Report, Result, alloc, bail, error};
+use crate::base::{Collect, Limits, Report, Result, alloc, bail, error};
 use crate::container::open_file;
 use crate::exchange::{ImportOptions, quoted};
 use crate::layout::{Bands, Header, Kind};
@@ -51,7 +51,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Res
     let count = |word: &str| word.trim().parse::<usize>().ok().filter(|&count| count > 0);
     let size = field(&text, "Image size")?.split_once('x').and_then(|(width, height)| count(width).zip(count(height)));
     let (width, height) = size.ok_or_else(|| malformed("Image size"))?;
-    let (is_polarized, stated) = match field(&text, "Image type")?.split_whitespace().take(6).collect::<Vec<_>>()[..] {
+    let (is_polarized, stated) = match field(&text, "Image type")?.split_whitespace().take(6).collect_vec()[..] {
         [_, "CIEXYZ", ..] => bail!(NotSpectral, "the image holds CIE XYZ colors; render it with a spectral setting"),
         [light @ ("plain" | "polarised"), "spectrum", "with", bands, "samples"] => (light != "plain", count(bands)),
         _ => return Err(malformed("Image type")),
@@ -67,7 +67,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Res
         (false, kind) => kind.unwrap_or(Kind::Emissive),
     };
     let chosen = choose_bands(bounds.len() - 1, &[], options)?;
-    let bands = Bands::new(&chosen.iter().map(|&band| bounds[band].midpoint(bounds[band + 1])).collect::<Vec<_>>())?;
+    let bands = Bands::new(&chosen.iter().map(|&band| bounds[band].midpoint(bounds[band + 1])).collect_vec())?;
     // The header gives the bounds to two decimals.
     if chosen.iter().enumerate().any(|(nth, &band)| (bands.gate(nth)[0] - bounds[band]).abs() > 0.02) {
         report.warn("", "the bands keep their centers, but now reach halfway to their neighbors, not to ART's bounds");
@@ -85,7 +85,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Res
     let size = Size { width, height, bands: bounds.len() };
     let stored = StoredCube::new(path, open_pixels(data, size, is_polarized, options)?);
     let gain = options.scale.unwrap_or(1.0);
-    let bands = chosen.into_iter().map(|band| ChosenBand { band, gain, offset: 0.0 }).collect();
+    let bands = chosen.into_iter().map(|band| ChosenBand { band, gain, offset: 0.0 }).collect_vec();
     let alpha = header.channel_index("A");
     Ok((header, Cube { stored, kind, bands, alpha, missing: 0 }))
 }

@@ -14,7 +14,7 @@ pub(super) use lines::{LineReader, Lines, Size};
 
 use super::values::ValueCheck;
 use super::{Format, ImportOptions, PixelSource, about_file, envi, glob, has_extension};
-use crate::base::{About, Entry, Report, Result, Severity, bail, error};
+use crate::base::{About, Collect, Entry, Report, Result, Severity, bail, error};
 use crate::image::{Frame, Strip};
 use crate::layout::{Bands, Header, Kind};
 use std::path::{Path, PathBuf};
@@ -123,14 +123,14 @@ fn with_given_bands(stored: StoredCube, options: &ImportOptions, report: &Report
     let (kind, mut header) = (options.kind_or(None, report), Header::new(width, height)?);
     header.set_bands("", kind, &Bands::new(&wavelengths)?)?;
     let gain = options.scale.unwrap_or(stored.white.recip());
-    let bands = chosen.into_iter().map(|band| ChosenBand { band, gain, offset: 0.0 }).collect();
+    let bands = chosen.into_iter().map(|band| ChosenBand { band, gain, offset: 0.0 }).collect_vec();
     Ok((header, Cube { stored, kind, bands, alpha: None, missing: 0 }))
 }
 
 /// Those of `count` bands whose name or number the options choose. `names` may be empty.
 pub(super) fn choose_bands(count: usize, names: &[&str], options: &ImportOptions) -> Result<Vec<usize>> {
-    let Some(patterns) = &options.channels else { return Ok((0..count).collect()) };
-    let chosen = glob::choose(patterns, count, |band| names.get(band).copied());
+    let Some(patterns) = &options.channels else { return Ok((0..count).collect_vec()) };
+    let chosen = glob::choose(patterns, count, &|band| Vec::from_iter(names.get(band).copied()));
     if chosen.is_empty() {
         bail!(NotFound, "no band has the name or number {patterns:?}; they are numbered 1 to {count}");
     }

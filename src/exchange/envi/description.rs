@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use super::filter;
-use crate::base::{About, Report, Result, bail, list_some};
+use crate::base::{About, Collect, MapItems, Report, Result, bail, list_some};
 use crate::exchange::cube::{ChosenBand, Size, choose_bands};
 use crate::exchange::unit::Unit;
 use crate::exchange::{ImportOptions, names, quoted, text};
@@ -50,8 +50,8 @@ impl Description {
         let (wavelengths, unit) = wavelengths(fields, size.bands, &chosen, options, report)?;
         let order =
             names::ascending(&wavelengths, |index| format!("band {}", chosen[index] + 1)).about("wavelength")?;
-        let bands = Bands::new(&order.iter().map(|&index| wavelengths[index]).collect::<Vec<_>>())?;
-        let chosen: Vec<usize> = order.iter().map(|&index| chosen[index]).collect();
+        let bands = Bands::new(&order.iter().map(|&index| wavelengths[index]).collect_vec())?;
+        let chosen = order.iter().map(|&index| chosen[index]).collect_vec();
 
         let kind = options.kind_or(stated_kind(fields), report);
         let mut header = Header::new(size.width, size.height)?;
@@ -61,7 +61,7 @@ impl Description {
         }
         add_attributes(&mut header, fields, kind)?;
         if let Ok(Some(good)) = fields.per_band("bbl", size.bands) {
-            let bad: Vec<usize> = chosen.iter().filter(|&&band| good[band] == 0.0).map(|band| band + 1).collect();
+            let bad = chosen.iter().filter(|&&band| good[band] == 0.0).map(|band| band + 1).collect_vec();
             if !bad.is_empty() {
                 report.warn(
                     "",
@@ -78,7 +78,7 @@ impl Description {
 }
 
 fn band_names(fields: &Fields, count: usize) -> Option<Vec<&str>> {
-    Some(fields.items("band names")?.take(count + 1).collect::<Vec<_>>()).filter(|names| names.len() == count)
+    Some(fields.items("band names")?.take(count + 1).collect_vec()).filter(|names| names.len() == count)
 }
 
 /// The wavelength of each chosen band, and the unit of the header's own numbers if that is known.
@@ -110,18 +110,18 @@ fn wavelengths(
             );
         };
         // GDAL writes "422.16 Nanometers"; a remark in brackets may follow.
-        let names: Vec<&str> = chosen.iter().map(|&band| names[band]).collect();
-        let bare: Vec<&str> = names.iter().map(|name| name.split(" (").next().unwrap_or_default()).collect();
+        let names = chosen.iter().map(|&band| names[band]).collect_vec();
+        let bare = names.iter().map(|name| name.split(" (").next().unwrap_or_default()).collect_vec();
         let found = names::wavelengths(&bare, report).or_else(|_| names::wavelengths(&names, report));
         return Ok((found.about("the key \"wavelength\" is missing; band names")?, stated));
     };
-    let positions: Vec<f64> = chosen.iter().map(|&band| all[band]).collect();
+    let positions = chosen.iter().map(|&band| all[band]).collect_vec();
     if stated.is_none() && all.len() > 1 && all[0] <= 1.0 && all.windows(2).all(|pair| pair[1] - pair[0] == 1.0) {
         bail!(Argument, "wavelength: these numbers only count the bands; give --wavelengths");
     }
     let how = "set \"wavelength units\" or give --unit";
     let unit = options.unit.map_or_else(|| Unit::settle(stated, &positions, how, report), Ok).about("wavelength")?;
-    Ok((positions.iter().map(|&position| unit.to_nm(position)).collect::<Result<_>>().about("wavelength")?, Some(unit)))
+    Ok((positions.iter().map(|&position| unit.to_nm(position)).try_collect_vec().about("wavelength")?, Some(unit)))
 }
 
 fn stated_kind(fields: &Fields) -> Option<Kind> {
@@ -170,7 +170,7 @@ fn add_attributes(header: &mut Header, fields: &Fields, kind: Kind) -> Result<()
     }
     let is_kept = |key: &str| !KEYS.contains(&key) && !["band names", "bbl", "default bands"].contains(&key);
     for (key, value) in
-        fields.all().filter(|(key, _)| is_kept(key) && key.len() < 200 && !key.contains('\0')).take(1000)
+        fields.all().into_iter().filter(|(key, _)| is_kept(key) && key.len() < 200 && !key.contains('\0')).take(1000)
     {
         let name = if key == "description" { "comments".to_owned() } else { format!("envi:{key}") };
         header.set_attribute(Attribute::string(&name, value)?)?;
@@ -187,11 +187,12 @@ fn scaled_bands(
     report: &Report,
 ) -> Result<Vec<ChosenBand>> {
     if let Some(gain) = scale {
-        return Ok(chosen.iter().map(|&band| ChosenBand { band, gain, offset: 0.0 }).collect());
+        return Ok(chosen.iter().map(|&band| ChosenBand { band, gain, offset: 0.0 }).collect_vec());
     }
     let has_own = kind == Kind::Reflective && fields.text("data reflectance gain values").is_some();
     let prefix = if has_own { "data reflectance" } else { "data" };
-    let [gains, offsets] = ["gain", "offset"].map(|what| fields.per_band(&format!("{prefix} {what} values"), count));
+    let [gains, offsets] =
+        ["gain", "offset"].map_items(|what| fields.per_band(&format!("{prefix} {what} values"), count));
     let (gains, offsets) = (gains?, offsets?);
     let mut factor = fields.number("reflectance scale factor")?.unwrap_or(1.0);
     if !(factor.is_finite() && factor > 0.0) {
@@ -206,5 +207,5 @@ fn scaled_bands(
     Ok(chosen
         .iter()
         .map(|&band| ChosenBand { band, gain: at(&gains, band, 1.0), offset: at(&offsets, band, 0.0) })
-        .collect())
+        .collect_vec())
 }

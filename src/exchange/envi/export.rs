@@ -3,7 +3,7 @@
 use super::description::{COMPONENT, UNITS};
 use super::filter;
 use super::outputs::Outputs;
-use crate::base::{About, Result, steers_terminal};
+use crate::base::{About, Collect, Result, steers_terminal};
 use crate::container::{AtomicFile, Sink, Temporaries};
 use crate::exchange::cube::array::Shape;
 use crate::exchange::export::{ExportOptions, ExportedCube};
@@ -38,8 +38,8 @@ fn plain(text: &str) -> String {
 }
 
 fn list(numbers: &[impl ToString]) -> String {
-    let line = |numbers: &[_]| numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-    format!("{{\n  {}}}", numbers.chunks(8).map(line).collect::<Vec<_>>().join(",\n  "))
+    let line = |numbers: &[_]| numbers.iter().map(ToString::to_string).collect_vec().join(", ");
+    format!("{{\n  {}}}", numbers.chunks(8).map(line).collect_vec().join(",\n  "))
 }
 
 fn describe(cube: &ExportedCube<'_>) -> String {
@@ -58,7 +58,7 @@ fn describe(cube: &ExportedCube<'_>) -> String {
     ];
     fields.extend(layer.bands(component).map(|bands| ("wavelength", list(bands.wavelengths()))));
     let width = |band| Some(filter::fwhm(&header.filter(Some(layer.name()), component, band).ok()??)? as f32);
-    let widths: Vec<f32> = (0..size.bands).filter_map(width).collect();
+    let widths = (0..size.bands).filter_map(width).collect_vec();
     if widths.len() == size.bands {
         fields.push(("fwhm", list(&widths)));
     } else if !widths.is_empty() {

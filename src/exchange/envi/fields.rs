@@ -1,8 +1,8 @@
 //! The syntax of an ENVI header: `key = value` lines, where a value in braces, or a list in brackets, may span lines.
 
-use crate::base::{Limits, Result, bail, error};
+use crate::base::{Collect, Limits, Result, Sort, bail, error};
 use crate::exchange::{encoding, quoted};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::path::Path;
 
 /// The keys that have a value for each band. Some programs print their arrays there, in square brackets.
@@ -12,7 +12,7 @@ fn is_list(key: &str) -> bool {
 
 /// The values of a header by their keys, which are in lower case.
 #[derive(Clone, Debug)]
-pub(in crate::exchange) struct Fields(BTreeMap<String, String>);
+pub(in crate::exchange) struct Fields(HashMap<String, String>);
 
 impl Fields {
     pub(super) fn read(path: &Path, limits: &Limits) -> Result<Self> {
@@ -25,11 +25,11 @@ impl Fields {
         if !lines.next().is_some_and(|(_, line)| line.starts_with("ENVI")) {
             bail!(Corrupt, "the first line is not \"ENVI\", so this is no ENVI header");
         }
-        let mut fields = BTreeMap::new();
+        let mut fields = HashMap::new();
         while let Some((number, line)) = lines.next() {
             // Cameras leave lines of their own, which ENVI passes over too.
             let Some((key, value)) = line.split_once('=') else { continue };
-            let key = key.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+            let key = key.split_whitespace().collect_vec().join(" ").to_lowercase();
             let mut value = value.trim().to_owned();
             let brackets = |text: &str| match text.chars().next() {
                 Some('{') => Some(('{', '}')),
@@ -65,8 +65,11 @@ impl Fields {
         Ok(Self(fields))
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    /// Each key with its value, sorted by key.
+    pub(super) fn all(&self) -> Vec<(&str, &str)> {
+        let mut all = self.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect_vec();
+        all.order_by_key(|&(key, _)| key);
+        all
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
@@ -111,7 +114,7 @@ impl Fields {
                 .filter(|value| value.is_finite())
                 .ok_or_else(|| error!(Corrupt, "{key}: {word} is not finite"))
         };
-        words.map(finite).collect::<Result<_>>().map(Some)
+        words.map(finite).try_collect_vec().map(Some)
     }
 }
 

@@ -1,6 +1,6 @@
 //! An ENVI cube is two files, and either one's name finds the other.
 
-use crate::base::{Result, bail, list_some};
+use crate::base::{Collect, MapItems, Result, bail, list_some};
 use crate::exchange::{Format, has_extension};
 use std::path::{Path, PathBuf};
 
@@ -20,8 +20,8 @@ pub(super) fn with_added_extension(path: &Path, extension: &str) -> PathBuf {
 pub(super) fn headers_of(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     // A table or a picture made from a cube may well share the cube's name.
     let shares_stem = !has_extension(path, &["csv", "tsv", "txt", "spd", "bfc", "png", "jpg", "tif", "tiff", "xml"]);
-    let added = ["hdr", "HDR"].map(|extension| with_added_extension(path, extension));
-    let replaced = ["hdr", "HDR"].map(|extension| path.with_extension(extension));
+    let added = ["hdr", "HDR"].map_items(|extension| with_added_extension(path, extension));
+    let replaced = ["hdr", "HDR"].map_items(|extension| path.with_extension(extension));
     let headers = added.into_iter().chain(replaced.into_iter().filter(move |_| shares_stem));
     headers.filter(|header| Format::of(header).is_ok_and(|format| format == Some(Format::EnviHeader)))
 }
@@ -30,11 +30,11 @@ pub(super) fn headers_of(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 pub(super) fn data_files(path: &Path) -> Vec<PathBuf> {
     let stem = path.with_extension("");
     let spelled = |extension: &str| {
-        let names =
-            [extension.to_owned(), extension.to_uppercase()].map(|extension| with_added_extension(&stem, &extension));
+        let names = [extension.to_owned(), extension.to_uppercase()]
+            .map_items(|extension| with_added_extension(&stem, &extension));
         names.into_iter().find(|name| name.is_file() && name != path)
     };
-    DATA.into_iter().filter_map(spelled).collect()
+    DATA.into_iter().filter_map(spelled).collect_vec()
 }
 
 /// The data file of the header at `path`, which describes `length` bytes.

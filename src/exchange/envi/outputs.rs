@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use super::{locate, storage};
-use crate::base::{About, Report, Result, Sort, bail};
+use crate::base::{About, Collect, Report, Result, Sort, bail};
 use crate::exchange::format::{has_content, refuse_to_replace};
 use crate::exchange::{Format, has_extension};
 use crate::io::ReadOptions;
@@ -24,7 +24,7 @@ pub(super) struct Outputs {
 impl Outputs {
     /// The files for a cube of which `path` names the header or the data file.
     pub(super) fn new(path: &Path, options: &ReadOptions) -> Result<Self> {
-        if has_extension(path, &OTHER_FORMATS.split(' ').collect::<Vec<_>>()) {
+        if has_extension(path, &OTHER_FORMATS.split(' ').collect_vec()) {
             let extension = path.extension().unwrap_or_default().display();
             bail!(
                 Argument,
@@ -39,7 +39,7 @@ impl Outputs {
             false => (path.with_extension("hdr"), path.to_owned()),
         };
         Format::EnviHeader.check_may_replace(&header)?;
-        let mut headers: Vec<PathBuf> = locate::headers_of(&data).collect();
+        let mut headers = locate::headers_of(&data).collect_vec();
         // A data file has no mark of its own. Only a header beside it shows what it is.
         if has_content(&data) && (headers.is_empty() || Format::of(&data).about(data.display())?.is_some()) {
             refuse_to_replace(&data, "ENVI data file with a header beside it")?;

@@ -2,7 +2,7 @@
 
 use super::CHANNEL_NAME;
 use super::folder::ReopenedFile;
-use crate::base::{About, Context, Result, alloc, bail};
+use crate::base::{About, Collect, Context, Result, alloc, bail};
 use crate::exchange::values::ValueCheck;
 use crate::exchange::{Format, ImportOptions, glob};
 use crate::image::Strip;
@@ -48,7 +48,7 @@ impl Band {
             sample_type,
             check: ValueCheck::default(),
         };
-        Ok(open().about(path.display())?.into_iter().map(band).collect())
+        Ok(open().about(path.display())?.into_iter().map(band).collect_vec())
     }
 
     /// The header of an OpenEXR input.
@@ -82,8 +82,8 @@ impl Band {
             Pixels::Exr { reader, part, channels } => {
                 let mut others = alloc::zeroed((channels.len() - 1) * plane.len())?;
                 let planes = others.chunks_mut(plane.len()).chain([&mut *plane]).zip(&*channels);
-                let mut buffers: Vec<_> =
-                    planes.map(|(plane, &channel)| Buffer::plane_mut(channel, self.sample_type, plane)).collect();
+                let mut buffers =
+                    planes.map(|(plane, &channel)| Buffer::plane_mut(channel, self.sample_type, plane)).collect_vec();
                 // Each band is read on a thread of its own.
                 let context = Context { threads: 1, ..strip.context.clone() };
                 reader.read_with(&Region { part: *part, ..strip.region }, &mut buffers, &context, strip.scratch)?;
@@ -108,7 +108,7 @@ impl Band {
 
 /// The index of the one spectral channel, if there is just one.
 fn sole_band(header: &Header) -> Option<usize> {
-    let mut bands = header.layers().iter().flat_map(|layer| layer.all_channels());
+    let mut bands = header.spectral_channels().into_iter();
     bands.next().filter(|_| bands.next().is_none())
 }
 
@@ -125,10 +125,9 @@ fn exr(path: &Path, options: &ImportOptions) -> Result<(Pixels, SampleType)> {
     let matching = |patterns| {
         (0..header.channels().len())
             .filter(|&index| glob::matches(patterns, header.channels()[index].name()))
-            .collect::<Vec<_>>()
+            .collect_vec()
     };
-    let others: Vec<usize> =
-        (0..header.channels().len()).filter(|&index| header.channels()[index].name() != "A").collect();
+    let others = (0..header.channels().len()).filter(|&index| header.channels()[index].name() != "A").collect_vec();
     let channels = match (&options.channels, sole_band(header)) {
         (Some(patterns), _) => Some(matching(patterns)).filter(|found| found.len() == 1),
         (None, Some(band)) => Some(vec![band]),

@@ -1,6 +1,6 @@
 //! Reads and writes more files than a process may hold open, and puts none in its place before all are whole.
 
-use crate::base::{About, Result, bail};
+use crate::base::{About, Collect, Result, bail};
 use crate::container::{Sink, Source, Temporaries, close, replace};
 use crate::exchange::Format;
 use std::fs::{self, File};
@@ -43,7 +43,7 @@ impl Staging {
         if folder.exists() && !folder.is_dir() {
             bail!(Io, "it is a file, not a folder");
         }
-        let made = folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned).collect();
+        let made = folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned).collect_vec();
         let mut staging = Self { hidden: PathBuf::new(), folder, made, _temporaries: Temporaries::begin() };
         fs::create_dir_all(&staging.folder)?;
         for serial in 0u64.. {

@@ -4,7 +4,7 @@ use super::band::Band;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Report, Result, Sort, bail, error, list_some};
+use crate::base::{About, Collect, MapItems, Report, Result, Sort, bail, error, list_some};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::format::check_target;
 use crate::exchange::values::ValueCheck;
@@ -64,7 +64,7 @@ pub fn merge(
     let frame_header = without_layers(&header);
     strips.for_each_frame(&frame_header, &mut |strip, frame| {
         // The planes of channels that have no image stay zero.
-        let jobs: Vec<_> = bands.iter_mut().zip(frame.planes_mut()).map(Mutex::new).collect();
+        let jobs = bands.iter_mut().zip(frame.planes_mut()).map(Mutex::new).collect_vec();
         let read = |(): &mut (), index: usize| {
             let (band, plane) = &mut *lock(&jobs[index]);
             band.read(strip, plane, options.scale.filter(|_| !plain.contains(&index))).about(&band.label)?;
@@ -136,10 +136,10 @@ fn channel_names(bands: &[Band], options: &ImportOptions) -> Result<Vec<Name>> {
         return Ok(own);
     }
     let given = options.wavelengths_for(bands.len(), "images")?;
-    let stems: Vec<&str> = bands.iter().map(|band| band.stem.as_str()).collect();
+    let stems = bands.iter().map(|band| band.stem.as_str()).collect_vec();
     let wavelengths = names::assign(&stems, given, &options.read.report)?;
     let kind = options.kind_or(None, &options.read.report);
-    wavelengths.into_iter().map(|nm| band_name(kind, nm)).collect()
+    wavelengths.into_iter().map(|nm| band_name(kind, nm)).try_collect_vec()
 }
 
 /// The header whose channel `i` is band `i`. It has the attributes on which all OpenEXR inputs agree.
@@ -150,7 +150,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
         let other = band.window()?;
         if other != window {
             let [own, others] =
-                [window, other].map(|at| format!("{} x {} pixels at ({}, {})", at.width, at.height, at.x, at.y));
+                [window, other].map_items(|at| format!("{} x {} pixels at ({}, {})", at.width, at.height, at.x, at.y));
             bail!(
                 Argument,
                 "{} has {others}, but {} has {own}; all bands must be of one size",
@@ -161,7 +161,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
     }
     let mut part = first.header().map_or_else(|| Part::new(window), |header| Ok(without_channels(&header.part)))?;
     let required = Part::required_attributes()?;
-    part.attributes.retain(|attribute| {
+    part.attributes.retain(&mut |attribute| {
         let is_shared = || {
             bands.iter().filter_map(Band::header).all(|header| header.attribute(attribute.name()) == Some(attribute))
         };

@@ -4,7 +4,7 @@ use super::folder::Staging;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Result, Sort, alloc, bail, list_some};
+use crate::base::{About, Collect, Result, Sort, alloc, bail, list_some};
 use crate::image::Strips;
 use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
@@ -42,18 +42,18 @@ fn file_names<'a>(stem: &str, channels: impl Iterator<Item = &'a str>) -> Vec<St
         // No other name has a tilde.
         if taken.insert(name.to_lowercase()) { format!("{name}.exr") } else { format!("{name}~{index}.exr") }
     };
-    channels.enumerate().map(name).collect()
+    channels.enumerate().map(name).collect_vec()
 }
 
 /// The indices of the channels to write. A preview is left out, since `merge` makes it anew.
 fn chosen(header: &Header, layer: Option<&str>) -> Result<Vec<usize>> {
-    let own: Vec<usize> = header.layer(layer)?.all_channels().collect();
+    let own: Vec<usize> = header.layer(layer)?.all_channels();
     let previews: HashSet<usize> =
         header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
     let indices = if layer.is_some() {
         own
     } else {
-        (0..header.channels().len()).filter(|index| !previews.contains(index)).collect()
+        (0..header.channels().len()).filter(|index| !previews.contains(index)).collect_vec()
     };
     if let Some(channel) =
         indices.iter().map(|&index| &header.channels()[index]).find(|channel| channel.is_subsampled())
@@ -80,7 +80,7 @@ impl<'a> ChannelHeaders<'a> {
             }
         }
         let mut shared = without_channels(&whole.part);
-        shared.attributes.retain(|attribute| !channels.contains_key(attribute.name()));
+        shared.attributes.retain(&mut |attribute| !channels.contains_key(attribute.name()));
         // Of two filters for one band, the first counts.
         let names = whole.attributes().iter().rev().map(Attribute::name);
         Self { whole, shared, filters: names.filter_map(|name| Some((*channels.get(name)?, name))).collect() }
@@ -120,9 +120,9 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let writing = WriteOptions { threads: 1, ..WriteOptions::default() };
     let headers = ChannelHeaders::new(&whole);
     let files: Vec<_> =
-        names.iter().map(|name| staging.file(name).map(Arc::new)).collect::<Result<_>>().about(folder.display())?;
+        names.iter().map(|name| staging.file(name).map(Arc::new)).try_collect_vec().about(folder.display())?;
     // A writer lives from the first strip to the last, so an image of one strip has only one for each thread.
-    let writers: Vec<Mutex<Option<Box<Writer>>>> = names.iter().map(|_| Mutex::default()).collect();
+    let writers: Vec<Mutex<Option<Box<Writer>>>> = names.iter().map(|_| Mutex::default()).collect_vec();
     let mut rows_left = whole.data_window().height;
 
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
@@ -149,13 +149,13 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let written: HashSet<&String> = names.iter().collect();
     let listed =
         folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
-    let mut older: Vec<String> =
-        listed.filter(|name| name.starts_with(&format!("{stem}_")) && !written.contains(name)).collect();
+    let mut older =
+        listed.filter(|name| name.starts_with(&format!("{stem}_")) && !written.contains(name)).collect_vec();
     if !older.is_empty() {
         older.order_by(Ord::cmp);
         report.warn("", format!("{} also holds {}, which a merge would take in", folder.display(), list_some(older)));
     }
-    Ok(names.iter().map(|name| folder.join(name)).collect())
+    Ok(names.iter().map(|name| folder.join(name)).collect_vec())
 }
 
 #[cfg(test)]

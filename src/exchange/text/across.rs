@@ -5,7 +5,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Position, first_number, is_damaged, is_gap, is_numeric, value};
 use super::sheet::{Series, Sheet, Wavelengths};
-use crate::base::{Report, Result, alloc, bail};
+use crate::base::{Collect, Report, Result, alloc, bail};
 use crate::exchange::glob;
 use crate::exchange::unit::Unit;
 
@@ -15,7 +15,7 @@ pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -
     let below = || grid.rows[axis.run.row + 1..].iter().filter(|row| row.numbers > 0 && row.cells != head.cells);
     check_head(head, axis)?;
     if start > 0 && head.cell(start - 1).is_empty() {
-        let numbers: Vec<f64> = below().filter_map(|row| Some(value(row.cell(start - 1))?.rough())).collect();
+        let numbers = below().filter_map(|row| Some(value(row.cell(start - 1))?.rough())).collect_vec();
         if !is_index(&numbers) && numbers.iter().any(|number| number.fract() != 0.0) {
             warn!(report, "column {start} has numbers but no wavelength in line {}, and is not read", head.line);
         }
@@ -55,7 +55,8 @@ pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -
 /// The rows of an instrument's log, if `patterns` choose one column for each of the `bands`.
 pub(super) fn chosen_columns<'a>(grid: &TextGrid<'a>, patterns: &str, bands: &[f64]) -> Option<Result<Sheet<'a>>> {
     let heading = |cell: &'a str| value(cell).is_none().then_some(cell);
-    let chosen = |row: &TextRow<'a>| glob::choose(patterns, row.width(), |column| heading(row.cell(column)));
+    let chosen =
+        |row: &TextRow<'a>| glob::choose(patterns, row.width(), &|column| Vec::from_iter(heading(row.cell(column))));
     let (first, columns) = grid.rows.iter().map(chosen).enumerate().find(|found| found.1.len() == bands.len())?;
     let head = &grid.rows[first];
     let spectrum = |row: &TextRow<'a>| match row.cells.len() == head.cells.len() || row.width() == head.width() {

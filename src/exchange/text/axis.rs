@@ -6,7 +6,7 @@
 use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Number, Position, is_numeric, value};
-use crate::base::{Report, Result, alloc};
+use crate::base::{Collect, Report, Result, alloc};
 use crate::exchange::unit::Unit;
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -30,7 +30,7 @@ impl<'a> Run<'a> {
         // Beside numbers such as 950, `1,050` has a thousands separator.
         let has_hundreds = numbers.clone().any(|number| !number.is_ambiguous() && number.rough() >= 100.0);
         let is_grouped = |number: Number| has_hundreds && number.is_ambiguous() && number.rough() < 30.0;
-        let positions = numbers.map(|number| number.rough() * if is_grouped(number) { 1e3 } else { 1.0 }).collect();
+        let positions = numbers.map(|number| number.rough() * if is_grouped(number) { 1e3 } else { 1.0 }).collect_vec();
         let mut first = parsed.clone().next()?;
         // In a column of values, a unit at the top belongs to a line of the preamble.
         first.unit = first.unit.filter(|_| column == 0 || parsed.last().is_some_and(|last| last.unit.is_some()));
@@ -138,9 +138,9 @@ pub(super) fn runs_down<'a>(grid: &TextGrid<'a>) -> Result<Vec<Run<'a>>> {
 
 fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
     let as_axis = |run: &Run<'a>| {
-        let headings: Vec<&str> = rows_above(grid, run.row).map(|row| row.cell(run.column)).collect();
+        let headings = rows_above(grid, run.row).map(|row| row.cell(run.column)).collect_vec();
         let rows = || grid.rows[run.row..run.end].iter().filter(|row| row.numbers >= 2);
-        let numbers = |column| rows().map_while(|row| Some(value(row.cell(column))?.rough())).collect::<Vec<_>>();
+        let numbers = |column| rows().map_while(|row| Some(value(row.cell(column))?.rough())).collect_vec();
         let is_free = |column| rows().all(|row| !is_numeric(row.cell(column))) || is_index(&numbers(column));
         let is_leading = run.column < 8 && (0..run.column).all(is_free);
         let axis = Axis::new(run.clone(), &headings, false, is_leading, unit)?;
@@ -150,7 +150,7 @@ fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, repo
         let is_other = run.first.unit.is_none() && headings.first().is_some_and(|cell| labels::rules_out_axis(cell));
         (axis.is_named || is_first || is_regular || !is_other).then_some(axis)
     };
-    let mut axes: Vec<Axis> = runs.iter().filter_map(as_axis).collect();
+    let mut axes = runs.iter().filter_map(as_axis).collect_vec();
     // A few lines above a longer table are its preamble, even if they have units: `MIN: 450NM 0.1`.
     let tables = axes.iter().filter(|axis| axis.is_sized && axis.is_ordered && axis.is_leading);
     if let Some((length, row)) = tables.map(|axis| (axis.run.positions.len().min(4), axis.run.row)).max() {

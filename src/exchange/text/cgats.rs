@@ -8,7 +8,7 @@ use super::grid::quoted_length;
 use super::number::{Position, value};
 use super::sheet::{Cell, Series, Sheet, Wavelengths, choose};
 use super::{Hints, labels};
-use crate::base::{Limits, Report, Result, alloc, bail, list_some};
+use crate::base::{Collect, Limits, MapItems, Report, Result, alloc, bail, list_some};
 use crate::exchange::{encoding::lines, quoted};
 use crate::layout::Kind;
 
@@ -102,25 +102,25 @@ impl<'a> DataTable<'a> {
 
     /// The indices of the fields whose names pass `test`.
     fn find(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
-        (0..self.fields.len()).filter(|&index| test(self.fields[index].text)).collect()
+        (0..self.fields.len()).filter(|&index| test(self.fields[index].text)).collect_vec()
     }
 
     /// One spectrum for each set, from the values in `columns`.
     fn samples(&self, columns: &[usize]) -> Result<Vec<Series<'a>>> {
         let named = |wanted| self.find(|field| field.replace('_', "").eq_ignore_ascii_case(wanted));
-        let names = ["SAMPLEID", "SAMPLELOC", "SAMPLENAME"].map(named).concat();
+        let names = ["SAMPLEID", "SAMPLELOC", "SAMPLENAME"].map_items(named).concat();
         let sample = |set: &[Cell<'a>]| {
-            let headings = names.iter().map(|&column| set[column].text).collect();
+            let headings = names.iter().map(|&column| set[column].text).collect_vec();
             Series::new(format!("line {}", set[0].line), headings, columns.iter().map(|&column| set[column]))
         };
-        self.values.chunks(self.fields.len()).map(sample).collect()
+        self.values.chunks(self.fields.len()).map(sample).try_collect_vec()
     }
 
     /// The wavelengths of fields such as `SPEC_543`, whose names may be rounded or in thousandths of a nanometre.
     fn wavelengths(&self, columns: &[usize], report: &Report) -> Result<Vec<f64>> {
         let positions = columns.iter().filter_map(|&column| Position::parse(self.fields[column].text));
         let numbers = positions.map(|at| at.unit.map_or(at.number.rough(), |unit| unit.rough_nm(at.number.rough())));
-        let named: Vec<f64> = numbers.map(|nm| if nm >= 1e5 { nm / 1e3 } else { nm }).collect();
+        let named = numbers.map(|nm| if nm >= 1e5 { nm / 1e3 } else { nm }).collect_vec();
         if let Some(index) = named.iter().position(|&nm| nm <= 0.0) {
             bail!(Corrupt, "{} is not a positive wavelength", self.fields[columns[index]]);
         }
@@ -130,7 +130,7 @@ impl<'a> DataTable<'a> {
         let count = self.number("SPECTRAL_BANDS")?.unwrap_or(named.len() as f64);
         let even = (0..named.len()).map(|band| start + (end - start) * band as f64 / (count - 1.0).max(1.0));
         if count == named.len() as f64 && even.clone().zip(&named).all(|(even, named)| (even - named).abs() < 1.0) {
-            return Ok(even.collect());
+            return Ok(even.collect_vec());
         }
         warn!(report, "the field names are not {count} bands from {start} to {end} nm as stated; the names are taken");
         Ok(named)
@@ -141,7 +141,7 @@ impl<'a> DataTable<'a> {
         let bands = self.find(|field| Position::parse(field).is_some());
         let axes = self.find(|field| field == "SPECTRAL_NM" || labels::names_axis(field));
         // The standard's own form is a field SPECTRAL_NM before each field SPECTRAL_PCT or SPECTRAL_DEC.
-        let paired: Vec<usize> = axes.iter().map(|axis| axis + 1).filter(|&next| next < self.fields.len()).collect();
+        let paired = axes.iter().map(|axis| axis + 1).filter(|&next| next < self.fields.len()).collect_vec();
         let (wavelengths, spectra) = match axes[..] {
             _ if self.values.is_empty() || (bands.is_empty() && paired.is_empty()) => return Ok(None),
             _ if !bands.is_empty() => (Wavelengths::Known(self.wavelengths(&bands, report)?), self.samples(&bands)?),
@@ -150,7 +150,7 @@ impl<'a> DataTable<'a> {
                     let cells = self.values[at..].iter().step_by(self.fields.len()).copied();
                     Series::new(format!("field {}", at + 1), vec![self.fields[at].text], cells)
                 };
-                (Wavelengths::Cells(column(axis)?), (axis + 1..self.fields.len()).map(column).collect::<Result<_>>()?)
+                (Wavelengths::Cells(column(axis)?), (axis + 1..self.fields.len()).map(column).try_collect_vec()?)
             }
             _ => {
                 let mut all = self.samples(&axes[..paired.len()])?;

@@ -5,7 +5,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{has_digit, is_damaged, is_digits, is_numeric};
 use super::sheet::Series;
-use crate::base::{Report, Result, bail};
+use crate::base::{Collect, MapItems, Report, Result, bail};
 use crate::exchange::{quoted, unit::Unit};
 
 /// The rows of a table that has a spectrum in each column.
@@ -17,7 +17,7 @@ pub(super) struct Columns<'g, 'a> {
 
 impl<'a> Columns<'_, 'a> {
     pub(super) fn series(&self, column: usize) -> Result<Series<'a>> {
-        let headings = self.headings.iter().map(|row| row.cell(column)).collect();
+        let headings = self.headings.iter().map(|row| row.cell(column)).collect_vec();
         Series::new(format!("column {}", column + 1), headings, self.rows.iter().map(|row| row.located(column)))
     }
 
@@ -107,7 +107,7 @@ fn holds_wavelengths(series: &Series, numbers: &[f64], positions: &[f64], has_ne
 /// Whether two columns, each with the unit in its heading, give the same wavelengths.
 fn are_same_wavelengths(a: (&[f64], Option<Unit>), b: (&[f64], Option<Unit>)) -> bool {
     let by_size = |all: &[f64]| if all.iter().all(|&at| at < 30.0) { Unit::Micrometers } else { Unit::Nanometers };
-    let [a_unit, b_unit] = [a, b].map(|(numbers, unit)| unit.unwrap_or(by_size(numbers)));
+    let [a_unit, b_unit] = [a, b].map_items(|(numbers, unit)| unit.unwrap_or(by_size(numbers)));
     // A conversion to another unit may have been rounded.
     let is_same = |(&a, &b)| (a_unit.rough_nm(a) / b_unit.rough_nm(b) - 1.0).abs() < 0.01;
     a.0 == b.0 || (a_unit != b_unit && a.0.len() == b.0.len() && a.0.iter().zip(b.0).all(is_same))

@@ -6,7 +6,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{first_number, is_damaged, value};
 use super::sheet::{Series, Sheet, Wavelengths, choose};
-use crate::base::{Report, Result, bail};
+use crate::base::{Collect, Report, Result, bail};
 use crate::exchange::unit::Unit;
 use std::ops::Range;
 
@@ -38,13 +38,13 @@ pub(super) fn bare_table<'a>(grid: &TextGrid<'a>, bands: &[f64], report: &Report
     let (count, is_data) = (bands.len(), |row: &TextRow| row.numbers * 2 > row.width());
     let first = grid.rows.iter().position(is_data).unwrap_or_default();
     let last = grid.rows.iter().rposition(is_data).map_or(0, |last| last + 1);
-    let rows: Vec<&TextRow> = grid.rows[first..last].iter().filter(|row| !row.is_comment).collect();
+    let rows = grid.rows[first..last].iter().filter(|row| !row.is_comment).collect_vec();
     let spectra = if rows.len() == count {
         let columns = Columns { headings: headings(grid, first, &rows), rows };
         columns.check_commas(grid, 0)?;
         columns.spectra(None, report)?
     } else if !rows.is_empty() && rows.iter().all(|row| row.numbers == count) {
-        rows.iter().map(|row| Series::across(row, row.width() - count..row.width())).collect::<Result<_>>()?
+        rows.iter().map(|row| Series::across(row, row.width() - count..row.width())).try_collect_vec()?
     } else {
         let (lines, cells) = (rows.len(), rows.first().map_or(0, |row| row.numbers));
         bail!(Argument, "{count} wavelengths are given, but the file has {lines} lines of {cells} numbers");
@@ -61,7 +61,7 @@ fn extent<'g, 'a>(grid: &'g TextGrid<'a>, axis: &Axis, runs: &[Run]) -> (Range<u
     let more = beside.filter(|run| is_block(run) || run.positions.iter().any(|&at| own.is_near(at)));
     let span = more.fold(own.row..own.end, |span, run| span.start.min(run.row)..span.end.max(run.end));
     let is_data = |row: &&TextRow| !row.is_comment && axis.holds(row.cell(own.column));
-    let rows: Vec<&TextRow> = grid.rows[span.clone()].iter().filter(is_data).collect();
+    let rows = grid.rows[span.clone()].iter().filter(is_data).collect_vec();
     (span.clone(), Columns { headings: headings(grid, span.start, &rows), rows })
 }
 
@@ -78,7 +78,7 @@ fn headings<'g, 'a>(grid: &'g TextGrid<'a>, first: usize, rows: &[&TextRow]) -> 
     // A preamble's `key,value` is as wide as a table of one spectrum.
     let is_setting = |row: &TextRow| width == 2 && has_value(row) && !names_axis(row);
     let above = rows_above(grid, first).filter(|row| !is_rule(row)).skip_while(|row| is_marker(row));
-    let mut headings: Vec<&TextRow> = above.take_while(|row| fits(row) && !is_setting(row)).collect();
+    let mut headings = above.take_while(|row| fits(row) && !is_setting(row)).collect_vec();
     // A row of units may stand under the names. What stands above them is a title.
     let is_name = |cell: &&str| labels::names_axis(cell) && Unit::parse(cell).is_none();
     headings.truncate(headings.iter().position(|row| row.cells.iter().any(is_name)).map_or(2, |top| top + 1));

@@ -3,7 +3,7 @@
 use super::labels::names_axis;
 use super::number::{Decimal, Number, Position, has_digit, has_time_of_day, is_numeric};
 use super::sheet::Cell;
-use crate::base::{Error, Limits, Result, alloc, error};
+use crate::base::{Collect, Error, Limits, MapItems, Result, alloc, error};
 use crate::exchange::encoding::lines;
 use std::borrow::Cow;
 use std::fmt;
@@ -108,8 +108,8 @@ fn holds_pairs(rows: &[TextRow], delimiter: char) -> bool {
     if !is_paired || !every_other(0).is_sorted_by(|a, b| a < b) || !every_other(0).all(|nm| nm >= 100.0) {
         return false;
     }
-    let (wavelengths, values): (Vec<f64>, Vec<f64>) = every_other(0).zip(every_other(1)).unzip();
-    let steps: Vec<f64> = wavelengths.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let [wavelengths, values] = [0, 1].map_items(|from| every_other(from).collect_vec());
+    let steps = wavelengths.windows(2).map(|pair| pair[1] - pair[0]).collect_vec();
     // Tables side by side have a heading for each column, or change less down a column than along a line.
     let change = |all: &[f64], lag: usize| all.windows(lag + 1).map(|at| (at[lag] - at[0]).abs()).sum::<f64>();
     let zigzags = |all: &[f64]| all.len() > pairs && change(all, 1) > 2.0 * change(all, pairs) + all[0].abs() / 10.0;
@@ -216,7 +216,7 @@ fn choose_delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
         bytes += if is_data { line.len().min(SAMPLE_BYTES / 16) } else { 1 };
         bytes <= SAMPLE_BYTES
     };
-    let sample: Vec<_> = records(text).map(|at| at.1).filter(|line| has_digit(line)).take_while(has_room).collect();
+    let sample = records(text).map(|at| at.1).filter(|line| has_digit(line)).take_while(has_room).collect_vec();
     let mut best = (DELIMITERS[0], Fit::default());
     for delimiter in DELIMITERS {
         if delimiter == ',' && decimal == Some(Decimal::Comma) && !text.contains('"') {
@@ -235,7 +235,7 @@ fn choose_delimiter(text: &str, decimal: Option<Decimal>) -> Result<char> {
 fn are_tabs_padding(lines: &[&str]) -> bool {
     let is_data = |line: &&str| line.split('\t').all(|cell| cell.is_empty() || is_numeric(cell));
     let data = lines.iter().map(|line| line.trim_end()).filter(is_data);
-    let shapes: Vec<_> = data.map(|line| (line.split_whitespace().count(), line.split('\t').count())).collect();
+    let shapes = data.map(|line| (line.split_whitespace().count(), line.split('\t').count())).collect_vec();
     shapes.windows(2).all(|pair| pair[0].0 == pair[1].0) && shapes.windows(2).any(|pair| pair[0].1 != pair[1].1)
 }
 

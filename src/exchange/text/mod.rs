@@ -31,7 +31,7 @@ pub use number::Decimal;
 
 use super::encoding;
 use super::unit::Unit;
-use crate::base::{Limits, Report, Result, bail};
+use crate::base::{Collect, Limits, Report, Result, bail};
 use crate::layout::{Bands, Kind, Spectrum};
 use grid::{TextGrid, TextRow};
 use sheet::{Sheet, Wavelengths};
@@ -68,7 +68,7 @@ pub(crate) struct SpectraTable {
 impl SpectraTable {
     /// Every spectrum as a curve.
     pub(crate) fn curves(&self) -> Result<Vec<Spectrum>> {
-        self.spectra.iter().map(|values| Spectrum::new(&self.wavelengths, values)).collect()
+        self.spectra.iter().map(|values| Spectrum::new(&self.wavelengths, values)).try_collect_vec()
     }
 
     /// The only spectrum.

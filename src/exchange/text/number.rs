@@ -1,5 +1,6 @@
 //! What one cell holds: a number in either notation, a wavelength, a gap, or words.
 
+use crate::base::Collect;
 use crate::exchange::unit::Unit;
 
 /// The mark before a number's decimals. The other one may then group thousands.
@@ -63,7 +64,7 @@ fn reading(text: &str, decimal: char, group: char) -> Option<f64> {
     // Fortran writes its exponents with a D.
     let (mantissa, exponent) = unsigned.split_once(['e', 'E', 'd', 'D']).unwrap_or((unsigned, "0"));
     let (whole, decimals) = mantissa.split_once(decimal).unwrap_or((mantissa, "0"));
-    let groups: Vec<&str> = whole.split([group, ' ', '\'', '’', '\u{a0}', '\u{2009}', '\u{202f}']).collect();
+    let groups = whole.split([group, ' ', '\'', '’', '\u{a0}', '\u{2009}', '\u{202f}']).collect_vec();
     let (first, rest) = groups.split_first()?;
     let is_grouped = || first.len() <= 3 && !first.starts_with('0') && rest.iter().all(|group| group.len() == 3);
     // A number with an exponent has no thousands separators.

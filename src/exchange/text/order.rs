@@ -1,6 +1,6 @@
 //! Sorts the points of a table by wavelength, and deals with wavelengths that come twice.
 
-use crate::base::{Report, Result, Sort, bail, list_some};
+use crate::base::{Collect, Report, Result, Sort, bail, list_some};
 use crate::layout::same_band;
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ impl Points<'_> {
     pub(super) fn order(&self, report: &Report) -> Result<Vec<usize>> {
         let (count, turns) = (self.wavelengths.len(), self.turns());
         let kept = if let [turn] = turns[..] { self.finer([0..turn, turn..count], report) } else { None };
-        let mut order: Vec<usize> = kept.clone().unwrap_or(0..count).collect();
+        let mut order = kept.clone().unwrap_or(0..count).collect_vec();
         order.order_by(|&a, &b| self.wavelengths[a].total_cmp(&self.wavelengths[b]));
         let is_twice = |a: usize, b: usize| same_band(self.wavelengths[a], self.wavelengths[b]);
         let differ = |a: usize, b: usize| self.spectra.iter().any(|y| y[a] != y[b] && y[a].to_bits() != y[b].to_bits());
@@ -47,7 +47,7 @@ impl Points<'_> {
     /// The indices at which the wavelengths step against their usual direction.
     fn turns(&self) -> Vec<usize> {
         let nm = self.wavelengths;
-        let steps = |test: fn(&f64, &f64) -> bool| (1..nm.len()).filter(|&at| test(&nm[at], &nm[at - 1])).collect();
+        let steps = |test: fn(&f64, &f64) -> bool| (1..nm.len()).filter(|&at| test(&nm[at], &nm[at - 1])).collect_vec();
         std::cmp::min_by_key(steps(f64::lt), steps(f64::gt), Vec::len)
     }
 

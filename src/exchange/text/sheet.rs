@@ -3,7 +3,7 @@
 use super::grid::{TextGrid, TextRow};
 use super::number::{Position, is_numeric};
 use super::{Hints, labels};
-use crate::base::{Report, Result, Sort, alloc, bail, list_some};
+use crate::base::{Collect, Report, Result, Sort, alloc, bail, list_some};
 use crate::exchange::unit::Unit;
 use crate::exchange::{glob, quoted};
 use crate::layout::Kind;
@@ -45,13 +45,13 @@ impl<'a> Series<'a> {
 
     /// The cells before the first of `columns` are the headings, and a word among them is the name.
     pub(super) fn across(row: &TextRow<'a>, columns: impl Iterator<Item = usize> + Clone) -> Result<Self> {
-        let mut headings: Vec<&str> = (0..columns.clone().next().unwrap_or(0)).map(|column| row.cell(column)).collect();
+        let mut headings = (0..columns.clone().next().unwrap_or(0)).map(|column| row.cell(column)).collect_vec();
         headings.order_by_key(|cell| !is_numeric(cell) && Unit::parse(cell).is_none());
         Self::new(format!("line {}", row.line), headings, columns.map(|column| row.located(column)))
     }
 
     pub(super) fn numbers(&self) -> Vec<f64> {
-        self.cells.iter().filter_map(|cell| Some(Position::parse(cell.text)?.number.rough())).collect()
+        self.cells.iter().filter_map(|cell| Some(Position::parse(cell.text)?.number.rough())).collect_vec()
     }
 
     /// Whether any of its headings passes `test`.
@@ -124,7 +124,7 @@ impl<'a> Sheet<'a> {
             let (line, fix) = (series.cells[0].line, "give each table a file, or choose one with --channels");
             bail!(Corrupt, "line {line}: {series} has a second, different set of wavelengths (column {column}); {fix}");
         }
-        let headings: Vec<&str> = self.spectra.iter().flat_map(|series| &series.headings).copied().collect();
+        let headings = self.spectra.iter().flat_map(|series| &series.headings).copied().collect_vec();
         self.kind = labels::kind(&headings.join(" ")).or(self.kind.filter(|_| !self.spectra.iter().any(is_raw)));
         Ok(self)
     }
@@ -132,10 +132,10 @@ impl<'a> Sheet<'a> {
 
 /// The spectra whose heading or number fits `patterns`.
 pub(super) fn choose<'a>(spectra: &[Series<'a>], patterns: &str) -> Result<Vec<Series<'a>>> {
-    let chosen = glob::choose(patterns, spectra.len(), |index| spectra[index].headings.clone());
+    let chosen = glob::choose(patterns, spectra.len(), &|index| spectra[index].headings.clone());
     if chosen.is_empty() {
         let (count, all) = (spectra.len(), list_some(spectra));
         bail!(NotFound, "no spectrum has the heading or number {patterns:?}; the {count} spectra are in {all}");
     }
-    Ok(chosen.into_iter().map(|index| spectra[index].clone()).collect())
+    Ok(chosen.into_iter().map(|index| spectra[index].clone()).collect_vec())
 }

@@ -4,7 +4,7 @@ use super::number::{Decimal, Number, Position, is_gap, value};
 use super::order::Points;
 use super::sheet::{Cell, Series, Sheet, Wavelengths};
 use super::{Hints, SpectraTable, labels};
-use crate::base::{About, Limits, Report, Result, alloc, bail, error};
+use crate::base::{About, Collect, Limits, Report, Result, alloc, bail, error};
 use crate::exchange::{quoted, unit::Unit};
 
 pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
@@ -17,19 +17,19 @@ pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Repor
         Wavelengths::Known(wavelengths) => wavelengths.clone(),
     };
     limits.check_channels(wavelengths.len() as u64)?;
-    let mut spectra: Vec<_> = sheet.spectra.iter().map(|series| parser.values(series)).collect::<Result<_>>()?;
+    let mut spectra: Vec<_> = sheet.spectra.iter().map(|series| parser.values(series)).try_collect_vec()?;
     let Some(first) = sheet.spectra.first() else {
         bail!(Corrupt, "the table has wavelengths but no column of numbers beside them");
     };
-    let lines: Vec<usize> = axis.unwrap_or(first).cells.iter().map(|cell| cell.line).collect();
+    let lines = axis.unwrap_or(first).cells.iter().map(|cell| cell.line).collect_vec();
     let order = Points { wavelengths: &wavelengths, lines: &lines, spectra: &spectra }.order(report)?;
-    let sorted = |numbers: &[f64]| order.iter().map(|&index| numbers[index]).collect::<Vec<f64>>();
+    let sorted = |numbers: &[f64]| order.iter().map(|&index| numbers[index]).collect_vec();
     for (values, series) in spectra.iter_mut().zip(&sheet.spectra) {
         *values = sorted(values);
         close_gaps(values, &order, series, report)?;
     }
     let names = sheet.spectra.iter().map(|series| series.headings.last().copied().unwrap_or_default().into());
-    Ok(SpectraTable { wavelengths: sorted(&wavelengths), spectra, names: names.collect(), kind: sheet.kind })
+    Ok(SpectraTable { wavelengths: sorted(&wavelengths), spectra, names: names.collect_vec(), kind: sheet.kind })
 }
 
 fn number(cell: &Cell) -> Option<Number> {
@@ -89,11 +89,11 @@ impl Parser<'_> {
             positions.push((read_as(cell, position.number, decimal)?, position.unit));
         }
         let in_cells = positions.iter().find_map(|position| position.1);
-        let alike: Vec<f64> = positions.iter().filter(|at| at.1.is_none() || at.1 == in_cells).map(|at| at.0).collect();
+        let alike = positions.iter().filter(|at| at.1.is_none() || at.1 == in_cells).map(|at| at.0).collect_vec();
         let how = "put the unit in the heading, as in \"wavelength (nm)\", or import the file with --unit";
         let settle = || Unit::settle(in_cells.or(in_heading).or(self.sheet.unit), &alike, how, self.report);
         let unit = given.map_or_else(settle, Ok).about(format_args!("line {}", axis.cells[0].line))?;
-        positions.iter().map(|&(position, own)| given.or(own).unwrap_or(unit).to_nm(position)).collect()
+        positions.iter().map(|&(position, own)| given.or(own).unwrap_or(unit).to_nm(position)).try_collect_vec()
     }
 
     /// The values of one spectrum in the order of the file, with NaN where one is missing.

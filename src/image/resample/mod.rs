@@ -5,7 +5,7 @@ pub(crate) mod plan;
 use super::{Frame, Image};
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{About, Context, Report, Result, bail};
+use crate::base::{About, Collect, Context, Report, Result, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer, Obsolete};
 use crate::meta::SampleType;
 use plan::{MatrixPlan, Mix};
@@ -17,7 +17,7 @@ pub(crate) fn spectrum(from: &Bands, values: &[f64], to: &Bands, report: &Report
         bail!(Argument, "the spectrum has {} bands but {} values", from.len(), values.len());
     }
     warn_of_zeros(from, to, ["", "the spectrum"], report);
-    Ok(Mix::of_bands(from, to).apply(values).collect())
+    Ok(Mix::of_bands(from, to).apply(values).collect_vec())
 }
 
 fn warn_of_zeros(from: &Bands, to: &Bands, [subject, label]: [&str; 2], report: &Report) {
@@ -131,7 +131,7 @@ impl Resampling {
             let slots = new.header().layers()[step.layer].slot_count(step.component);
             let old_slots = old.header().layers()[step.layer].slot_count(step.sources[0].0);
             let samples = new.samples_mut(step.layer, step.component);
-            let pieces: Vec<Mutex<&mut [f32]>> = samples.chunks_mut(PIXELS * slots).map(Mutex::new).collect();
+            let pieces = samples.chunks_mut(PIXELS * slots).map(Mutex::new).collect_vec();
             let jobs = Jobs::new(context, pieces.len(), (4 * PIXELS * slots.max(old_slots)) as u64);
             jobs.run(&Pool::default(), |(): &mut (), piece| {
                 for (pixel, values) in (piece * PIXELS..).zip(lock(&pieces[piece]).chunks_exact_mut(slots)) {
@@ -163,7 +163,7 @@ impl Image {
         let (only, context) = (header.layer_index(layer)?, Context { threads, ..Context::default() });
         match Resampling::new(&mut header, Some(only), bands, report)? {
             resampling if resampling.is_empty() => Ok(()),
-            resampling => self.rebuild(part, header, |old, new| resampling.apply(old, new, &context)),
+            resampling => self.rebuild(part, header, &|old, new| resampling.apply(old, new, &context)),
         }
     }
 }

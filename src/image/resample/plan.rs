@@ -3,9 +3,9 @@
 //! A sample is constant over its gate, so a new sample is a sum of old ones weighted by how their
 //! gates overlap, and power is conserved wherever the new gates cover the old.
 
-use crate::base::{Result, alloc, bail};
+use crate::base::{Collect, MapItems, Result, Sort, alloc, bail};
 use crate::layout::{Bands, Pair, Wavelength, same_band};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// Far more than any matrix that fits in a file needs.
 const MAX_TERMS: usize = 1 << 22;
@@ -17,8 +17,8 @@ pub(crate) struct Mix(Vec<Vec<(usize, f64)>>);
 impl Mix {
     /// Means over the gates of `to` of a spectrum on `from` that is zero outside its own.
     pub(crate) fn of_bands(from: &Bands, to: &Bands) -> Self {
-        let mean = |gate| overlaps(from, gate).map(|(band, shared)| (band, shared / width(gate))).collect();
-        Self((0..to.len()).map(|band| mean(to.gate(band))).collect())
+        let mean = |gate| overlaps(from, gate).map(|(band, shared)| (band, shared / width(gate))).collect_vec();
+        Self((0..to.len()).map(|band| mean(to.gate(band))).collect_vec())
     }
 
     /// Each new slot's value, from the `old` slots.
@@ -62,7 +62,7 @@ pub(crate) fn covers(outer: &Bands, inner: &Bands) -> bool {
 /// that continue the new bands.
 fn destinations(nm: f64, from: &Bands, to: &Bands) -> Result<Vec<(f64, f64)>> {
     let (gate, centers) = (from.pair_gate(nm), to.wavelengths());
-    let mut found: Vec<(f64, f64)> = overlaps(to, gate).map(|(band, shared)| (centers[band], shared)).collect();
+    let mut found = overlaps(to, gate).map(|(band, shared)| (centers[band], shared)).collect_vec();
     if from.find(nm).is_some() {
         return Ok(found);
     }
@@ -73,7 +73,7 @@ fn destinations(nm: f64, from: &Bands, to: &Bands) -> Result<Vec<(f64, f64)>> {
     }
     for (end, outward) in [(0, -1.0), (to.len() - 1, 1.0)] {
         let step = outward * width(to.gate(end));
-        let [a, b] = gate.map(|edge| ((edge - centers[end]) / step).round());
+        let [a, b] = gate.map_items(|edge| ((edge - centers[end]) / step).round());
         let (first, last) = (a.min(b).max(1.0), a.max(b));
         if last - first > MAX_TERMS as f64 {
             bail!(Unsupported, "the pairs at {nm} nm would be spread over too many gates of {} nm", step.abs());
@@ -104,8 +104,7 @@ impl MatrixPlan {
     /// A pair is a fraction of the power that comes in, so it is averaged over the incoming gates
     /// and summed over the outgoing ones.
     pub(crate) fn new(from: &Bands, pairs: &[Pair], to: &Bands) -> Result<Self> {
-        // Positive floats sort as their bits do.
-        let mut moved: BTreeMap<[u64; 2], Vec<(usize, f64)>> = BTreeMap::new();
+        let mut moved: HashMap<[u64; 2], Vec<(usize, f64)>> = HashMap::new();
         let (mut to_diagonal, mut cut, mut terms) = (vec![Vec::new(); to.len()], 0, 0);
         for (slot, &[input, output]) in pairs.iter().enumerate() {
             let (inputs, outputs) = (destinations(input, from, to)?, destinations(output, from, to)?);
@@ -123,14 +122,22 @@ impl MatrixPlan {
                     (true, Some(band)) => to_diagonal[band].push(term),
                     // Beyond the bands there is no diagonal to join.
                     (true, None) => continue,
-                    (false, _) => moved.entry([new_output, new_input].map(f64::to_bits)).or_default().push(term),
+                    (false, _) => moved.entry([new_output, new_input].map_items(f64::to_bits)).or_default().push(term),
                 }
                 kept += fraction * entering / width(from.pair_gate(input));
             }
             cut += usize::from(kept < 1.0 - 1e-5);
         }
-        let pairs = moved.keys().map(|&[output, input]| [input, output].map(f64::from_bits)).collect();
-        Ok(Self { pairs, to_pairs: Mix(moved.into_values().collect()), to_diagonal: Mix(to_diagonal), cut })
+        // Positive floats sort as their bits do.
+        let mut moved = moved.into_iter().collect_vec();
+        moved.order_by_key(|(pair, _)| *pair);
+        let pairs = moved.iter().map(|&([output, input], _)| [input, output].map_items(f64::from_bits)).collect_vec();
+        Ok(Self {
+            pairs,
+            to_pairs: Mix(moved.into_iter().map(|(_, terms)| terms).collect_vec()),
+            to_diagonal: Mix(to_diagonal),
+            cut,
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The integers of a compact part in memory, which a rewrite carries along so that it need not encode again.
 
-use crate::base::{Result, alloc};
+use crate::base::{Collect, Result, alloc};
 use crate::io::Buffer;
 use crate::layout::Header;
 use crate::layout::compact::Form;
@@ -20,7 +20,7 @@ impl Coefficients {
     /// Room for `pixels` pixels of a part with `header`, or `None` if it is not compact.
     pub(crate) fn new(header: &Header, pixels: usize) -> Result<Option<Self>> {
         let Some(form) = header.compact_form().cloned() else { return Ok(None) };
-        let names: Vec<String> = form.channel_names().collect();
+        let names = form.channel_names();
         Ok(Some(Self { integers: alloc::zeroed(alloc::product(&[pixels, names.len()])?)?, form, names }))
     }
 
@@ -39,5 +39,5 @@ impl Coefficients {
 }
 
 fn as_strs(names: &[String]) -> Vec<&str> {
-    names.iter().map(String::as_str).collect()
+    names.iter().map(String::as_str).collect_vec()
 }

@@ -2,7 +2,7 @@
 //!
 //! Sums are taken in a fixed order and nothing is fused, so that every processor finds the same basis.
 
-use crate::base::{Result, Sort, alloc};
+use crate::base::{Collect, Result, Sort, alloc};
 use crate::pixels::tuned;
 
 pub(super) fn dot(one: &[f64], other: &[f64]) -> f64 {
@@ -65,10 +65,9 @@ pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
 
 /// Puts the longest of `rows` first, and returns their squared lengths.
 fn sort_by_length(rows: &mut [Vec<f64>]) -> Vec<f64> {
-    let mut measured: Vec<_> = rows.iter_mut().map(|row| (dot(row, row), std::mem::take(row))).collect();
-    measured.order_by(|a, b| b.0.total_cmp(&a.0));
-    rows.iter_mut().zip(&mut measured).for_each(|(row, sorted)| *row = std::mem::take(&mut sorted.1));
-    measured.iter().map(|&(square, _)| square).collect()
+    // Squares are not negative, so they sort as their bits do.
+    rows.order_by_cached_key(|row| std::cmp::Reverse(dot(row, row).to_bits()));
+    rows.iter().map(|row| dot(row, row)).collect_vec()
 }
 
 fn rotate(one: &mut [f64], other: &mut [f64], tangent: f64) {

@@ -2,7 +2,7 @@
 
 use super::eigen::{add_scaled, dot, eigenvectors, normalize};
 use super::encoder::{SpectrumBits, is_extreme, reach};
-use crate::base::{Result, alloc};
+use crate::base::{Collect, Result, alloc};
 use crate::layout::compact::{MAX_BASIS_SIZE, MAX_EXACT_SPECTRA};
 use crate::meta::SampleType;
 use crate::pixels::arithmetic::{Precision, round_mantissas};
@@ -64,9 +64,9 @@ impl Task {
         alloc::probe(8 * (examples.len() + 4 * self.slots) * self.slots.min(MAX_BASIS_SIZE))?;
         let subspace = if is_complete { None } else { self.subspace(examples) };
         let dimensions = subspace.as_ref().map_or(self.slots, Vec::len);
-        let points: Vec<Vec<f64>> = (examples.iter().map(|example| &example.direction))
+        let points = (examples.iter().map(|example| &example.direction))
             .map(|direction| subspace.as_ref().map_or_else(|| direction.clone(), |axes| coordinates(direction, axes)))
-            .collect();
+            .collect_vec();
         let axes = eigenvectors(second_moments(examples, &points, dimensions));
 
         let costs = self.costs(examples, &points, &axes);
@@ -138,7 +138,7 @@ impl Task {
             let fits = size == axes.len() || 2.0 * exact_spectra <= self.max_exact_spectra() as f64;
             Cost { bits: if fits { pixel_bits + table_bits } else { f64::INFINITY }, exact_spectra }
         };
-        exact_spectra.into_iter().enumerate().map(cost).collect()
+        exact_spectra.into_iter().enumerate().map(cost).collect_vec()
     }
 }
 

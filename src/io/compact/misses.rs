@@ -5,7 +5,7 @@ use super::fit::{Example, Fit, Task};
 use super::rows::Survey;
 use super::sampler::Sampler;
 use crate::base::panics::lock;
-use crate::base::{Result, alloc};
+use crate::base::{Collect, Result, alloc};
 use crate::layout::compact::Codebook;
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -47,7 +47,7 @@ impl Search {
             let task = Task { slots: sampler.range(group).slots(), pixels: pixels as f64, bound };
             GroupSearch::new(sampler, group, task, Vec::new(), false)
         };
-        Ok(Self { groups: (0..groups).map(first).collect::<Result<_>>()?, attempt: 0 })
+        Ok(Self { groups: (0..groups).map(first).try_collect_vec()?, attempt: 0 })
     }
 
     pub(super) fn needs_pass(&self) -> bool {
@@ -76,7 +76,7 @@ impl Search {
     }
 
     pub(super) fn into_encoders(self) -> Vec<Encoder> {
-        self.groups.into_iter().map(|group| group.encoder).collect()
+        self.groups.into_iter().map(|group| group.encoder).collect_vec()
     }
 }
 

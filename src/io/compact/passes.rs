@@ -8,7 +8,7 @@ use super::rows::{Survey, Surveyor};
 use super::sampler::Sampler;
 use super::stage::{self, Encoding, Stage, Treatment};
 use super::trial::ByteCounter;
-use crate::base::{About, Entry, Progress, Report, Result, Severity, alloc};
+use crate::base::{About, Collect, Entry, Progress, Report, Result, Severity, alloc};
 use crate::io::{Mode, Preview, Target, WriteOptions, Writer};
 use crate::layout::Header;
 use crate::layout::compact::Form;
@@ -60,11 +60,11 @@ impl Passes<'_> {
     fn settle(&mut self) -> Result<Vec<Treatment>> {
         let candidates = self.candidates().about(self.name)?;
         let samplers = candidates.iter().map(|found| (found.part, Arc::clone(&found.sampler) as Arc<dyn Survey>));
-        self.run(samplers.collect(), self.options.progress.step(0, 1, 4))?;
+        self.run(samplers.collect_vec(), self.options.progress.step(0, 1, 4))?;
 
         let mut searches = Vec::new();
         for Candidate { header, sampler, .. } in &candidates {
-            let search = Search::new(sampler, header.groups().count(), header.part.pixel_count(), self.options.compact);
+            let search = Search::new(sampler, header.groups().len(), header.part.pixel_count(), self.options.compact);
             searches.push(Some(Arc::new(search.about(self.name)?)));
         }
         let mut progress = self.options.progress.step(1, 1, 4);
@@ -73,7 +73,7 @@ impl Passes<'_> {
                 Some((found.part, search.clone().filter(|search| search.needs_pass())? as Arc<dyn Survey>))
             });
             // A further pass is rare, so it has no share of the progress. It can still be cancelled.
-            self.run(open.collect(), std::mem::replace(&mut progress, self.options.progress.step(2, 0, 4)))?;
+            self.run(open.collect_vec(), std::mem::replace(&mut progress, self.options.progress.step(2, 0, 4)))?;
             for (found, search) in candidates.iter().zip(&mut searches) {
                 let next = search.take().and_then(Arc::into_inner).map(|search| search.advance(&found.sampler));
                 *search = next.transpose().about(self.name)?.flatten().map(Arc::new);
@@ -137,7 +137,7 @@ impl Passes<'_> {
         };
         let Some(search) = search else { return plain("too many of them fit no basis") };
         let encoders: Arc<[_]> = search.into_encoders().into();
-        let codebooks = encoders.iter().map(|encoder| encoder.codebook.clone()).collect();
+        let codebooks = encoders.iter().map(|encoder| encoder.codebook.clone()).collect_vec();
         let form = Arc::new(Form { bound: self.options.compact, codebooks });
         let options = WriteOptions { clamp: true, ..self.quiet_options(Progress::default()) };
         let size = |treatment: Treatment, options: &WriteOptions| {

@@ -2,7 +2,7 @@
 
 use super::encoder::{self, Spectra};
 use super::integers::Steps;
-use crate::base::{Result, alloc, error};
+use crate::base::{Collect, Result, alloc, error};
 use crate::container::{Line, RawLayout};
 use crate::io::spans;
 use crate::layout::Header;
@@ -35,7 +35,7 @@ pub(in crate::io) trait Survey: Send + Sync {
 
 /// The channel of each slot, for each group of a header.
 fn band_channels(header: &Header) -> Vec<Vec<Option<usize>>> {
-    header.groups().map(|group| group.channels()).collect()
+    header.groups().iter().map(|group| group.channels()).collect_vec()
 }
 
 /// Where `span` of a channel with samples of `size` bytes lies in a chunk. The channel is not subsampled.
@@ -127,13 +127,14 @@ impl ChannelMap {
             })
         });
         let position = |name: String| stored.channels.position(&name).ok_or_else(|| error!(Internal, "{name} is lost"));
-        let integers = form.codebooks.iter().map(|codebook| codebook.channel_names().map(position).collect());
+        let integers =
+            form.codebooks.iter().map(|codebook| codebook.channel_names().into_iter().map(position).try_collect_vec());
         Ok(Self {
             band_layout: RawLayout::new(&header.part),
             stored_layout: RawLayout::new(stored),
-            shared: shared.collect(),
+            shared: shared.collect_vec(),
             bands: band_channels(header),
-            integers: integers.collect::<Result<_>>()?,
+            integers: integers.try_collect_vec()?,
         })
     }
 }

@@ -7,11 +7,11 @@ use super::fit::Example;
 use super::rows::Survey;
 use super::trial::Excerpt;
 use crate::base::panics::lock;
-use crate::base::{Result, alloc, bail};
+use crate::base::{Collect, Result, Sort, alloc, bail};
 use crate::layout::Header;
 use crate::layout::compact::Codebook;
 use crate::pixels::tuned;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Mutex;
 
 /// A group's sample has at most about so many pixels, and so many samples in all.
@@ -33,7 +33,7 @@ struct GroupSample {
     least: Vec<f32>,
     greatest: Vec<f32>,
     has_extreme_pixels: bool,
-    spectra: BTreeMap<Place, SpectrumBits>,
+    spectra: Vec<(Place, SpectrumBits)>,
 }
 
 pub(super) struct Sampler {
@@ -43,22 +43,15 @@ pub(super) struct Sampler {
 
 impl Sampler {
     pub(super) fn new(header: &Header) -> Result<Self> {
-        let groups = header.groups().map(|group| {
+        let groups = header.groups().into_iter().map(|group| {
             let name = |channel: Option<usize>| channel.map(|index| header.channels()[index].name().to_owned());
-            let names: Vec<String> = group.channels().into_iter().map(|it| name(it).unwrap_or_default()).collect();
+            let names = group.channels().into_iter().map(|it| name(it).unwrap_or_default()).collect_vec();
             let wanted = SAMPLE_PIXELS.min(SAMPLE_FLOATS / names.len()).max(1);
             let stride = header.part.pixel_count().div_ceil(wanted as u64) as usize;
             let (least, greatest) = (vec![0.0; names.len()], vec![0.0; names.len()]);
-            Mutex::new(GroupSample {
-                names,
-                stride,
-                least,
-                greatest,
-                has_extreme_pixels: false,
-                spectra: BTreeMap::new(),
-            })
+            Mutex::new(GroupSample { names, stride, least, greatest, has_extreme_pixels: false, spectra: Vec::new() })
         });
-        Ok(Self { groups: groups.collect(), excerpt: Excerpt::new(header)? })
+        Ok(Self { groups: groups.collect_vec(), excerpt: Excerpt::new(header)? })
     }
 
     /// A codebook with the range of a group, and nothing else yet.
@@ -74,16 +67,17 @@ impl Sampler {
 
     /// The different spectra that were kept of a group.
     pub(super) fn examples(&self, group: usize) -> Result<Vec<Example>> {
-        let GroupSample { spectra, stride, names, .. } = &*lock(&self.groups[group]);
+        let GroupSample { spectra, stride, names, .. } = &mut *lock(&self.groups[group]);
         alloc::probe(8 * spectra.len() * (names.len() + 16))?;
+        spectra.order_by(|a, b| a.0.cmp(&b.0));
         let mut counts: HashMap<&SpectrumBits, usize> = HashMap::new();
-        spectra.values().for_each(|spectrum| *counts.entry(spectrum).or_default() += 1);
+        spectra.iter().for_each(|(_, spectrum)| *counts.entry(spectrum).or_default() += 1);
         let example = |spectrum| {
             let count = counts.remove(spectrum)?;
             // A spectrum that was met only once is likely one of many that were not met at all.
-            Example::new(spectrum, (count * stride) as f64, if count == 1 { *stride as f64 } else { 1.0 })
+            Example::new(spectrum, (count * *stride) as f64, if count == 1 { *stride as f64 } else { 1.0 })
         };
-        Ok(spectra.values().filter_map(example).collect())
+        Ok(spectra.iter().map(|(_, spectrum)| spectrum).filter_map(example).collect_vec())
     }
 }
 
@@ -114,7 +108,8 @@ impl Survey for Sampler {
             if sample.spectra.len().is_multiple_of(1 + (256 << 10) / (sample.names.len() + 32)) {
                 alloc::probe(0)?;
             }
-            sample.spectra.insert(Place { level, y: span.y, x: span.x + column }, spectra.bits(column));
+            alloc::reserve(&mut sample.spectra, 1)?;
+            sample.spectra.push((Place { level, y: span.y, x: span.x + column }, spectra.bits(column)));
         }
         Ok(())
     }

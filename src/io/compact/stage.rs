@@ -3,7 +3,7 @@
 use super::encoder::Encoder;
 use super::packer::Packer;
 use super::rows::Surveyor;
-use crate::base::{Entry, Result, Severity, bail};
+use crate::base::{Collect, Entry, Result, Severity, bail};
 use crate::container::codec::Codec;
 use crate::io::plan::PartPlan;
 use crate::io::{Mode, WriteOptions};
@@ -114,7 +114,7 @@ pub(in crate::io) fn streaming_plans(parts: &[(&Header, Mode)], options: &WriteO
 }
 
 pub(super) fn treatments(parts: &[(&Header, Mode)], options: &WriteOptions) -> Result<Vec<Treatment>> {
-    parts.iter().map(|&(header, mode)| Treatment::of(header, mode, options)).collect()
+    parts.iter().map(|&(header, mode)| Treatment::of(header, mode, options)).try_collect_vec()
 }
 
 /// The plans that give each of `parts` its treatment. One that is to be surveyed still lacks its stage.
@@ -125,12 +125,12 @@ pub(super) fn plans(
 ) -> Result<Vec<PartPlan>> {
     let modes = parts.iter().map(|&(_, mode)| if mode == Mode::SameSpectra { Mode::Rewrite } else { mode });
     if treatments.iter().all(|treatment| matches!(treatment, Treatment::Plain)) {
-        return PartPlan::for_file(&parts.iter().map(|part| part.0).zip(modes).collect::<Vec<_>>(), options);
+        return PartPlan::for_file(&parts.iter().map(|part| part.0).zip(modes).collect_vec(), options);
     }
     let headers = parts.iter().zip(treatments).map(|(&(header, mode), how)| header_for(header, mode, how, options));
-    let headers: Vec<Header> = headers.collect::<Result<_>>()?;
+    let headers = headers.try_collect_vec()?;
     let applied = WriteOptions { sample_type: None, compression: None, ..options.clone() };
-    let mut plans = PartPlan::for_file(&headers.iter().zip(modes).collect::<Vec<_>>(), &applied)?;
+    let mut plans = PartPlan::for_file(&headers.iter().zip(modes).collect_vec(), &applied)?;
     for (plan, treatment) in plans.iter_mut().zip(treatments) {
         let (form, encoders) = match treatment {
             Treatment::Plain | Treatment::Survey => continue,

@@ -3,7 +3,7 @@
 use super::encoder::Spectra;
 use super::stage::{self, Treatment};
 use crate::base::panics::lock;
-use crate::base::{Result, alloc};
+use crate::base::{Collect, Result, alloc};
 use crate::container::Sink;
 use crate::io::{Buffer, Mode, Region, Slot, Target, WriteOptions, Writer};
 use crate::layout::Header;
@@ -69,12 +69,12 @@ impl Excerpt {
 
     pub(super) fn new(header: &Header) -> Result<Self> {
         let Window { width, height, .. } = header.data_window();
-        let slots: Vec<usize> = header.groups().map(|group| group.channels().len()).collect();
+        let slots = header.groups().iter().map(|group| group.channels().len()).collect_vec();
         let pixels = Self::SAMPLES / slots.iter().sum::<usize>();
         let rows = Runs::new(height, pixels / width.min(256));
         let columns = Runs::new(width, pixels / rows.total());
         let zeros = |slots: &usize| Ok(Mutex::new(alloc::zeroed(columns.total() * rows.total() * slots)?));
-        Ok(Self { groups: slots.iter().map(zeros).collect::<Result<_>>()?, columns, rows })
+        Ok(Self { groups: slots.iter().map(zeros).try_collect_vec()?, columns, rows })
     }
 
     /// Keeps those of `spectra`, which are at full resolution, that are in the excerpt.
@@ -100,12 +100,12 @@ impl Excerpt {
 
         let counter = Arc::new(ByteCounter::default());
         let writer = Writer::with_plans(&Target::Stream(counter.clone()), "a trial".to_owned(), plans, options)?;
-        let samples: Vec<_> = self.groups.iter().map(lock).collect();
-        let buffers = small.groups().zip(&samples).map(|(group, samples)| {
+        let samples = self.groups.iter().map(lock).collect_vec();
+        let buffers = small.groups().into_iter().zip(&samples).map(|(group, samples)| {
             let slots = group.channels().into_iter().map(|channel| channel.map_or(Slot::Unused, Slot::Channel));
-            Buffer::resolved(slots.collect(), Samples::new(samples))
+            Buffer::resolved(slots.collect_vec(), Samples::new(samples))
         });
-        writer.write(&Region::default(), &buffers.collect::<Vec<_>>())?;
+        writer.write(&Region::default(), &buffers.collect_vec())?;
         writer.finish()?;
         let share = small.part.pixel_count() as f64 / header.part.pixel_count() as f64;
         Ok(fixed + (counter.0.load(Relaxed) as f64 - fixed) / share)

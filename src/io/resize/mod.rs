@@ -8,7 +8,7 @@ mod axis;
 
 pub(crate) use axis::{Filter, add_scaled};
 
-use crate::base::{Result, Sort, alloc, bail};
+use crate::base::{Collect, Result, Sort, alloc, bail};
 use crate::meta::{Part, SampleType};
 use crate::pixels::tuned;
 use axis::{AxisStep, Spacing};
@@ -48,7 +48,7 @@ fn steps(from: usize, mut sides: Vec<usize>, spacing: Spacing, filter: Filter, i
         let from = source.map_or(from, |source| sides[source]);
         Ok(Step { source, axis: AxisStep::new(from, side, spacing, filter, is_reversed)? })
     };
-    sides.iter().enumerate().map(step).collect()
+    sides.iter().enumerate().map(step).try_collect_vec()
 }
 
 /// The steps that one wanted height and the images of that height take.
@@ -106,11 +106,11 @@ impl Resizer {
             Projection::LatLong => (Spacing::Longitude, Spacing::Latitude),
         };
         let (mut heights, mut height_of) = (Vec::new(), vec![0; sizes.len()]);
-        for step in steps(height, sizes.iter().map(|size| size[1]).collect(), rows, filter, is_bottom_up)? {
+        for step in steps(height, sizes.iter().map(|size| size[1]).collect_vec(), rows, filter, is_bottom_up)? {
             let wanted = || sizes.iter().enumerate().filter(|(_, size)| size[1] == step.axis.len());
-            let widths = steps(width, wanted().map(|(_, size)| size[0]).collect(), columns, filter, false)?;
+            let widths = steps(width, wanted().map(|(_, size)| size[0]).collect_vec(), columns, filter, false)?;
             let index_of = |side| widths.partition_point(|width| width.axis.len() > side);
-            let images = wanted().map(|(image, size)| (image, index_of(size[0]))).collect();
+            let images = wanted().map(|(image, size)| (image, index_of(size[0]))).collect_vec();
             wanted().for_each(|(image, _)| height_of[image] = heights.len());
             heights.push(Height { step, widths, images });
         }

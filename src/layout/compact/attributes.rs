@@ -1,7 +1,7 @@
 //! The attributes that hold a compact part's bound, the names of its bands, and its codebooks.
 
 use super::{BOUNDS, Codebook, Form, MAX_BASIS_SIZE, MAX_EXACT_SPECTRA};
-use crate::base::{About, Limits, Result, Sort, alloc, bail, error};
+use crate::base::{About, Collect, Limits, MapItems, Result, Sort, alloc, bail, error};
 use crate::layout::{Findings, Header};
 use crate::meta::{Attribute, Channel, Compression, Name, Part, SampleType};
 use libdeflater::{CompressionLvl, Compressor, Decompressor};
@@ -24,7 +24,8 @@ struct Keys {
 
 impl Keys {
     fn of(number: usize) -> Self {
-        let [channels, counts, table] = ["channels", "counts", "table"].map(|key| format!("compact{number}.{key}"));
+        let [channels, counts, table] =
+            ["channels", "counts", "table"].map_items(|key| format!("compact{number}.{key}"));
         Self { channels, counts, table }
     }
 }
@@ -77,7 +78,7 @@ impl Header {
         if part.attribute(&Keys::of(groups.len()).table).is_some() {
             bail!(Corrupt, "channel compact{}.step of its compact spectra is missing", groups.len());
         }
-        part.attributes.retain(|attribute| !used.contains(attribute.name()));
+        part.attributes.retain(&mut |attribute| !used.contains(attribute.name()));
         put_bands_for_integers(&mut part, &groups)?;
         limits.check_channels(part.channels.len() as u64)?;
 
@@ -157,7 +158,7 @@ impl StoredGroup {
         basis.extend(columns.iter().flat_map(|&column| basis_rows.clone().map(move |row| at(row, column))));
         alloc::reserve(&mut exact, columns.len() * (rows - basis_rows.end))?;
         exact.extend((basis_rows.end..rows).flat_map(row));
-        let (least, greatest) = (row(0).collect(), row(1).collect());
+        let (least, greatest) = (row(0).collect_vec(), row(1).collect_vec());
         Ok(Codebook { number: self.number, size: self.basis_size, basis, least, greatest, exact })
     }
 }
@@ -180,7 +181,7 @@ fn put_bands_for_integers(part: &mut Part, groups: &[StoredGroup]) -> Result<()>
         }
         part.channels.push(Channel::new(name.clone(), SampleType::Float));
     }
-    part.channels.retain(|channel| !integers.contains(channel.name()));
+    part.channels.retain(&mut |channel| !integers.contains(channel.name()));
     // The channels of a plain file come sorted.
     part.channels.order_by(|a, b| a.name.bytes().cmp(b.name.bytes()));
     Ok(())
@@ -218,7 +219,7 @@ impl Form {
             Attribute::numbers(VERSION_KEY, "int", &[VERSION])?,
             Attribute::numbers(BOUND_KEY, "double", &[self.bound])?,
         ];
-        for (group, codebook) in header.groups().zip(&self.codebooks) {
+        for (group, codebook) in header.groups().iter().zip(&self.codebooks) {
             let (keys, mut slots, mut names) = (Keys::of(codebook.number), Vec::new(), Vec::new());
             for (slot, channel) in group.channels().into_iter().enumerate() {
                 let Some(name) = channel.map(|index| header.channels()[index].name.bytes()) else { continue };

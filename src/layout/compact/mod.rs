@@ -6,7 +6,7 @@
 mod attributes;
 
 use super::{Component, Header, Layer};
-use crate::base::{Result, bail};
+use crate::base::{Collect, MapItems, Result, bail};
 use crate::meta::{Channel, Name, Part, SampleType};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -35,7 +35,7 @@ pub(crate) struct Group<'a> {
 impl Group<'_> {
     /// The index in the part of each slot's channel; `None` for one that reads as zero.
     pub(crate) fn channels(&self) -> Vec<Option<usize>> {
-        self.components.iter().flat_map(|&component| self.layer.channels(component)).copied().collect()
+        self.components.iter().flat_map(|&component| self.layer.channels(component)).copied().collect_vec()
     }
 }
 
@@ -69,10 +69,10 @@ impl Codebook {
     }
 
     /// The names of the channels of integers: the step, and then each coefficient.
-    pub(crate) fn channel_names(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn channel_names(&self) -> Vec<String> {
         let number = self.number;
         let coefficients = (0..self.size).map(move |index| format!("compact{number}.c{index:03}"));
-        [format!("compact{number}.step")].into_iter().chain(coefficients)
+        [format!("compact{number}.step")].into_iter().chain(coefficients).collect_vec()
     }
 }
 
@@ -87,8 +87,8 @@ pub(crate) struct Form {
 
 impl Form {
     /// The names of the channels of integers of all groups.
-    pub(crate) fn channel_names(&self) -> impl Iterator<Item = String> {
-        self.codebooks.iter().flat_map(Codebook::channel_names)
+    pub(crate) fn channel_names(&self) -> Vec<String> {
+        self.codebooks.iter().map(Codebook::channel_names).collect_vec().concat()
     }
 
     /// The part that a file holds for `header`, but for the attributes of [`Self::add_attributes`]. It has the
@@ -106,12 +106,12 @@ impl Form {
     pub(crate) fn beside_bands(&self, header: &Header) -> Result<Header> {
         self.check_names_are_free(header)?;
         let mut header = header.clone();
-        self.channel_names().try_for_each(|name| header.set_channel(&name, SampleType::Half))?;
+        self.channel_names().iter().try_for_each(|name| header.set_channel(name, SampleType::Half))?;
         Ok(header)
     }
 
     pub(crate) fn check_names_are_free(&self, header: &Header) -> Result<()> {
-        match self.channel_names().find(|name| header.channel_index(name).is_some()) {
+        match self.channel_names().iter().find(|name| header.channel_index(name).is_some()) {
             Some(name) => bail!(Argument, "compact spectra need the name of channel {name}; rename that channel"),
             None => Ok(()),
         }
@@ -139,14 +139,14 @@ impl Header {
     }
 
     /// The groups of every layer.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = Group<'_>> {
-        let all = self.layers().iter().flat_map(|layer| QUANTITIES.map(|components| Group { layer, components }));
-        all.filter(|group| group.components.iter().any(|&component| group.layer.has(component)))
+    pub(crate) fn groups(&self) -> Vec<Group<'_>> {
+        let all = self.layers().iter().flat_map(|layer| QUANTITIES.map_items(|components| Group { layer, components }));
+        all.filter(|group| group.components.iter().any(|&component| group.layer.has(component))).collect_vec()
     }
 
     /// Makes every band and pair a float, which is what compact spectra are made from and decode to.
     pub(crate) fn make_spectra_float(&mut self) {
-        for index in self.layers.iter().flat_map(Layer::all_channels) {
+        for index in self.spectral_channels() {
             self.part.channels.keeping_names()[index].sample_type = SampleType::Float;
         }
     }

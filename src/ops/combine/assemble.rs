@@ -1,7 +1,7 @@
 //! Joins crops of one frame by their data windows.
 
 use super::{Combination, SAMPLE_COUNT, read, sample_count};
-use crate::base::{About, Entry, Report, Result, Severity, alloc, bail};
+use crate::base::{About, Entry, MapItems, Report, Result, Severity, alloc, bail};
 use crate::image::{Array, Frame};
 use crate::io::{Preview, Reader, Target, WriteOptions};
 use crate::layout::Header;
@@ -76,7 +76,7 @@ fn within(window: Window, whole: Window) -> Rect {
 /// The smallest window that holds both.
 fn around(a: Window, b: Window) -> Result<Window> {
     let corner = Window { x: a.x.min(b.x), y: a.y.min(b.y), ..a };
-    let [a, b] = [a, b].map(|window| within(window, corner));
+    let [a, b] = [a, b].map_items(|window| within(window, corner));
     Window::new(corner.x, corner.y, a.right().max(b.right()), a.bottom().max(b.bottom()))
 }
 
@@ -125,7 +125,7 @@ impl StripCanvas<'_> {
             let (from, to) = (y * piece.width, (piece.y + y - self.top) * self.frame.width() + piece.x);
             for x in (0..piece.width).filter(|x| self.owners[to + x] != NO_OWNER) {
                 if let Some(channel) = arrays.iter().find_map(|&array| self.difference(crop, array, from + x, to + x)) {
-                    let [name, other] = [nth, self.owners[to + x]].map(|input| self.inputs[input].name());
+                    let [name, other] = [nth, self.owners[to + x]].map_items(|input| self.inputs[input].name());
                     let (channel, x, y) = (&crop.header().channels()[channel].name, piece.x + x, piece.y + y);
                     bail!(
                         Argument,

@@ -1,10 +1,10 @@
 //! The weighted mean of several renders of one frame.
 
 use super::{Combination, SAMPLE_COUNT, read, sample_count};
-use crate::base::{Entry, Report, Result, Severity, alloc, bail, list_some};
+use crate::base::{Collect, Entry, Report, Result, Severity, alloc, bail, list_some};
 use crate::io::resize::add_scaled;
 use crate::io::{Reader, Target, WriteOptions};
-use crate::layout::{Header, Layer};
+use crate::layout::Header;
 use crate::meta::{Attribute, SampleType, Window};
 use crate::pixels::tuned;
 
@@ -20,9 +20,9 @@ pub fn average(
     options: &WriteOptions,
 ) -> Result<()> {
     let mut combination = Combination::new(inputs, options)?;
-    let counts: Vec<_> = inputs.iter().map(|input| input.headers().iter().find_map(sample_count)).collect();
+    let counts = inputs.iter().map(|input| input.headers().iter().find_map(sample_count)).collect_vec();
     let shares = shares(inputs, weights, &counts, &options.report)?;
-    let counted: Vec<_> = inputs.iter().zip(&shares).filter(|(_, share)| **share > 0.0).collect();
+    let counted = inputs.iter().zip(&shares).filter(|(_, share)| **share > 0.0).collect_vec();
     let total = counts.iter().zip(&shares).filter(|(_, share)| **share > 0.0).map(|(count, _)| *count).sum();
     for (part, header) in combination.headers.iter_mut().enumerate() {
         check_windows(inputs, part)?;
@@ -66,7 +66,7 @@ fn shares(inputs: &[&Reader], given: Option<&[f64]>, counts: &[Option<f64>], rep
     if weights.iter().any(|&weight| weight < 0.0) || !(sum > 0.0 && sum.is_finite()) {
         bail!(Argument, "the weights must be finite and not negative, and one must be above zero");
     }
-    Ok(weights.iter().map(|weight| weight / sum).collect())
+    Ok(weights.iter().map(|weight| weight / sum).collect_vec())
 }
 
 fn check_windows(inputs: &[&Reader], part: usize) -> Result<()> {
@@ -95,14 +95,14 @@ fn prepare(header: &mut Header, total: Option<f64>, first_name: &str, report: &R
         _ => header.remove_attribute(SAMPLE_COUNT)?,
     }
     // Spectra are amounts even where they are stored as integers, and their mean needs fractions.
-    for index in header.layers().iter().flat_map(Layer::all_channels).collect::<Vec<_>>() {
+    for index in header.spectral_channels() {
         let sample_type = &mut header.part.channels.keeping_names()[index].sample_type;
         if *sample_type == SampleType::Uint {
             *sample_type = SampleType::Float;
         }
     }
     let integers = header.channels().iter().filter(|channel| channel.sample_type == SampleType::Uint);
-    if let names @ [_, ..] = &integers.map(|channel| channel.name()).collect::<Vec<_>>()[..] {
+    if let names @ [_, ..] = &integers.map(|channel| channel.name()).collect_vec()[..] {
         let what =
             format!("integer channels are not averaged, but taken from {first_name}: {}", list_some(names.iter()));
         report.add(Entry::new(Severity::Note, "", what));

@@ -7,7 +7,7 @@ mod average;
 pub use assemble::assemble;
 pub use average::average;
 
-use crate::base::{About, Context, Result, bail};
+use crate::base::{About, Collect, Context, MapItems, Result, bail};
 use crate::image::{Frame, Strip, Strips};
 use crate::io::{Mode, Preview, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::Header;
@@ -57,7 +57,7 @@ impl<'a> Combination<'a> {
         target: Target,
         combine: &mut dyn FnMut(&Strip<'_>, &mut Frame, &mut Frame) -> Result<()>,
     ) -> Result<()> {
-        let modes: Vec<_> = self.headers.iter().map(|header| (header, Mode::Rewrite)).collect();
+        let modes = self.headers.iter().map(|header| (header, Mode::Rewrite)).collect_vec();
         let writer = Writer::with_modes(target, &modes, &self.options)?;
         // The writer tells the progress.
         let context = Context { limits: *self.inputs[0].limits(), ..self.options.context().without_progress() };
@@ -78,7 +78,7 @@ impl<'a> Combination<'a> {
 fn read(input: &Reader, strip: &Strip<'_>, rect: Rect, frame: &mut Frame) -> Result<()> {
     let (region, header) = (strip.region.with_rect(rect), input.header(strip.region.part)?);
     frame.reshape([rect.width, rect.height], input.limits()).about(input.name())?;
-    let [found, wanted] = [header, frame.header()].map(|header| header.channels().iter().map(Channel::name));
+    let [found, wanted] = [header, frame.header()].map_items(|header| header.channels().iter().map(Channel::name));
     if found.eq(wanted) && header.layers() == frame.header().layers() {
         return frame.fill(input, &region, &strip.context, strip.scratch);
     }
@@ -92,7 +92,7 @@ fn read(input: &Reader, strip: &Strip<'_>, rect: Rect, frame: &mut Frame) -> Res
 /// The number of samples in each pixel, if the header records it. ART writes `MIN/MEAN/MAX` and some words.
 fn sample_count(header: &Header) -> Option<f64> {
     let attribute = header.attribute(SAMPLE_COUNT)?;
-    let in_text = || match attribute.as_string()?.split_whitespace().next()?.split('/').collect::<Vec<_>>()[..] {
+    let in_text = || match attribute.as_string()?.split_whitespace().next()?.split('/').collect_vec()[..] {
         [count] | [_, count, _] => count.parse().ok(),
         _ => None,
     };

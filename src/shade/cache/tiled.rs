@@ -3,7 +3,7 @@
 use super::Cache;
 use super::budget::TileId;
 use super::links::{Links, Visit};
-use crate::base::{Context, Result, bail};
+use crate::base::{Collect, Context, MapItems, Result, bail};
 use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::layout::Layer;
@@ -75,9 +75,9 @@ impl CachedLevels {
         };
         Ok(Self {
             links: Arc::new(Links::new(&cache.readers, grid.count)?),
-            levels: levels.iter().map(tiles_of).collect(),
+            levels: levels.iter().map(tiles_of).collect_vec(),
             tile_size: [largest.width, largest.height]
-                .map(|side| NonZero::new(side as u32).unwrap_or(NonZero::<u32>::MIN)),
+                .map_items(|side| NonZero::new(side as u32).unwrap_or(NonZero::<u32>::MIN)),
             cache: Arc::clone(cache),
             number: cache.next_number(),
             clamp,

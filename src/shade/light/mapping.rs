@@ -4,7 +4,7 @@
 //! look-ups and sampling share the cells, and the wrap at the image's edges is only a matter of which texels are corners.
 
 use super::vector::Vector;
-use crate::base::{Result, bail};
+use crate::base::{Collect, MapItems, Result, bail};
 use crate::meta::Part;
 use crate::shade::texture::Texel;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -93,7 +93,7 @@ impl SphereGrid {
             Mapping::Octahedral if width == height => (width + 1, height + 1),
             Mapping::Octahedral => bail!(Argument, "an octahedral map is square, not {width} x {height} texels"),
         };
-        let row_edges = (0..=rows).map(|row| (PI * row as f64 / rows as f64).cos()).collect();
+        let row_edges = (0..=rows).map(|row| (PI * row as f64 / rows as f64).cos()).collect_vec();
         Ok(Self { mapping, width, height, columns, rows, row_edges })
     }
 
@@ -139,7 +139,7 @@ impl SphereGrid {
     /// The direction at a point of an octahedral map. Texels have their centers at whole numbers.
     pub(super) fn octahedral_direction(&self, x: f64, y: f64) -> Vector {
         let [x, y] = fold([x, y], (self.width - 1) as f64);
-        square_to_sphere([x, y].map(|place| (place + 0.5) / self.width as f64))
+        square_to_sphere([x, y].map_items(|place| (place + 0.5) / self.width as f64))
     }
 
     /// How many cells lie between the seam of a lat-long map and the center of its first column.
@@ -226,7 +226,7 @@ fn sphere_to_square(Vector { x, y, z }: Vector) -> [f64; 2] {
 
 /// The inverse of [`sphere_to_square`].
 fn square_to_sphere(point: [f64; 2]) -> Vector {
-    let [u, v] = point.map(|place| 2.0 * place - 1.0);
+    let [u, v] = point.map_items(|place| 2.0 * place - 1.0);
     let is_upper = u.abs() + v.abs() <= 1.0;
     let [towards_x, towards_y] = if is_upper { [u.abs(), v.abs()] } else { [1.0 - v.abs(), 1.0 - u.abs()] };
     let from_pole = towards_x + towards_y;

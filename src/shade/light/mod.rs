@@ -13,7 +13,7 @@ mod vector;
 mod wavelengths;
 
 use super::texture::{BandValues, Texel, Texture, WeightedTexels};
-use crate::base::{Context, Result, alloc};
+use crate::base::{Collect, Context, MapItems, Result, alloc};
 use crate::layout::{Component, Handedness};
 use mapping::SphereGrid;
 use std::sync::Arc;
@@ -59,15 +59,14 @@ impl Environment {
         let (bands, size) = (texture.emissive_bands()?, texture.size());
         let grid = SphereGrid::new(mapping.map_or_else(|| Mapping::usual(&texture.header().part, size), Ok)?, size)?;
         context.limits.check_decoded_bytes(alloc::product(&[size[0], size[1], DirectionTable::TEXEL_BYTES])? as u64)?;
-        let band_widths: Vec<f64> =
-            (0..bands.len()).map(|band| bands.gate(band)).map(|[low, high]| high - low).collect();
+        let band_widths = (0..bands.len()).map(|band| bands.gate(band)).map(|[low, high]| high - low).collect_vec();
         let Survey { brightness, power } = Survey::new(&texture, &grid, &band_widths, context)?;
         Ok(Self {
             table: DirectionTable::new(&grid, brightness)?,
             handedness: texture.header().handedness().unwrap_or(Handedness::Right),
             piece_edges: wavelengths::piece_edges(bands, texture.has_linear_bands()),
             total_power: power.iter().zip(band_widths).map(|(power, width)| power * width).sum(),
-            band_power: texture.on_emissive_bands(power.into_iter().map(|power| power as f32).collect())?,
+            band_power: texture.on_emissive_bands(power.into_iter().map(|power| power as f32).collect_vec())?,
             grid,
             texture,
         })
@@ -80,7 +79,7 @@ impl Environment {
         if self.texture.is_nearest() {
             (position.across, position.down) = (f64::from(position.across >= 0.5), f64::from(position.down >= 0.5));
         }
-        (self.grid.corners(position.cell), position.weights().map(|weight| weight as f32))
+        (self.grid.corners(position.cell), position.weights().map_items(|weight| weight as f32))
     }
 
     fn texels_towards(&self, direction: [f32; 3]) -> Option<WeightedTexels> {
@@ -99,7 +98,7 @@ impl Environment {
 
     /// The direction for two uniform numbers. Its density is zero only if the whole map is black.
     pub(crate) fn sample(&self, random: [f32; 2]) -> DirectionSample {
-        match self.table.draw(&self.grid, random.map(below_one)) {
+        match self.table.draw(&self.grid, random.map_items(below_one)) {
             Some(position) => DirectionSample {
                 direction: self.grid.direction(position).to_floats(),
                 density: self.table.density(&self.grid, position),

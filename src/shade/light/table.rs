@@ -1,7 +1,7 @@
 //! Draws points of a map in proportion to its filtered brightness: a row of cells, a cell, and a point within it.
 
 use super::mapping::{GridCell, Position, SphereGrid};
-use crate::base::{Result, alloc};
+use crate::base::{MapItems, Result, alloc};
 
 /// The share of a cell's samples that is spread evenly over it. The density is then positive all over a cell that has
 /// any light, up to its edges, and the ratio of radiance to density is bounded.
@@ -64,9 +64,9 @@ impl DirectionTable {
     fn corners(&self, grid: &SphereGrid, cell: GridCell) -> [f64; 4] {
         let corners = grid
             .corners(cell)
-            .map(|texel| f64::from(self.brightness[texel.y as usize * grid.width + texel.x as usize]));
+            .map_items(|texel| f64::from(self.brightness[texel.y as usize * grid.width + texel.x as usize]));
         let even = corners.iter().sum::<f64>() * (EVEN_SHARE / 4.0);
-        corners.map(|corner| corner * (1.0 - EVEN_SHARE) + even)
+        corners.map_items(|corner| corner * (1.0 - EVEN_SHARE) + even)
     }
 
     /// The point for two numbers from 0 to below 1. `None` if the map is black.

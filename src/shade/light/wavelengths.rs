@@ -1,7 +1,7 @@
 //! Draws wavelengths in proportion to a light's spectrum in one direction, for paths that start at the light.
 
 use super::{Environment, below_one, positive_float};
-use crate::base::Result;
+use crate::base::{Collect, Result};
 use crate::layout::{Bands, Component};
 use crate::shade::texture::WeightedTexels;
 
@@ -10,7 +10,7 @@ use crate::shade::texture::WeightedTexels;
 pub(super) fn piece_edges(bands: &Bands, is_linear: bool) -> Vec<f32> {
     let starts =
         |(band, &center): (usize, &f64)| [bands.gate(band)[0], center].into_iter().take(1 + usize::from(is_linear));
-    bands.wavelengths().iter().enumerate().flat_map(starts).chain([bands.range()[1]]).map(|nm| nm as f32).collect()
+    bands.wavelengths().iter().enumerate().flat_map(starts).chain([bands.range()[1]]).map(|nm| nm as f32).collect_vec()
 }
 
 impl Environment {

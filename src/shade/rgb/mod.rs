@@ -4,7 +4,7 @@ mod pixels;
 mod table;
 
 use super::texels::Texels;
-use crate::base::{Context, Report, Result, alloc};
+use crate::base::{Collect, Context, MapItems, Report, Result, alloc};
 use crate::color::Chromaticities;
 use crate::color::uplift::{
     BandUplift, ColorFaults, Conversion, DARKEST, Daylight, Sigmoid, Transfer, UpliftOptions, Usage, scale_of,
@@ -27,7 +27,7 @@ impl EvenCurve {
     fn d65(luminance: f64) -> Result<Self> {
         let daylight = Daylight::new()?;
         let (factor, d65) = (luminance / daylight.luminance(), daylight.d65);
-        let (nm, values) = (d65.wavelengths(), d65.values().iter().map(|value| (value * factor) as f32).collect());
+        let (nm, values) = (d65.wavelengths(), d65.values().iter().map(|value| (value * factor) as f32).collect_vec());
         Ok(Self { first_nm: nm[0] as f32, points_per_nm: (nm[1] - nm[0]).recip() as f32, values })
     }
 
@@ -109,8 +109,8 @@ impl RgbEncoding {
         for y in 0..height {
             texels.load(array, 3 * y * width, row.as_flattened_mut());
             for color in &mut row {
-                let linear = color.map(|stored| self.transfer.to_linear(stored));
-                *color = linear.map(ColorFaults::mended);
+                let linear = color.map_items(|stored| self.transfer.to_linear(stored));
+                *color = linear.map_items(ColorFaults::mended);
                 if let Some(faults) = &mut faults {
                     faults.mend(linear);
                     faults.out_of_gamut += u64::from(!self.is_in_gamut(*color));

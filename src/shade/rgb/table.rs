@@ -5,7 +5,7 @@
 
 use crate::base::jobs::{Jobs, Pool};
 use crate::base::panics::lock;
-use crate::base::{Context, Result, alloc};
+use crate::base::{Collect, Context, Result, alloc};
 use crate::color::Chromaticities;
 use crate::color::uplift::{DARKEST, Daylight, Sigmoid};
 use crate::pixels::Four;
@@ -65,8 +65,8 @@ impl CoefficientTable {
     fn fill(gamut: Gamut, context: &Context) -> Result<Self> {
         let (side, solver) = (gamut.side(), Daylight::new()?.continuous_solver(&gamut.space())?);
         let (mut sigmoids, mut is_in_gamut) = (alloc::zeroed(3 * side.pow(3))?, alloc::zeroed(3 * side.pow(3))?);
-        let planes: Vec<_> =
-            sigmoids.chunks_mut(side * side).zip(is_in_gamut.chunks_mut(side * side)).map(Mutex::new).collect();
+        let planes =
+            sigmoids.chunks_mut(side * side).zip(is_in_gamut.chunks_mut(side * side)).map(Mutex::new).collect_vec();
         let first = warp(Four([DARKEST, 0.0, 0.0, 0.0]));
         let value = |node: usize, from: f32| unwarp((from + (1.0 - from) * (node as f32 / (side - 1) as f32)).min(1.0));
         // Solving for a node takes about as long as working through a kilobyte of samples.

@@ -1,6 +1,7 @@
 //! From wavelengths to the bands that give their values, in constant time on uneven bands too.
 
 use super::quad::confine;
+use crate::base::Collect;
 use crate::layout::Bands;
 use crate::pixels::Four;
 use bytemuck::cast;
@@ -112,9 +113,9 @@ impl BandAxis {
     pub(super) fn new(bands: &Bands, linear: bool, extend: bool) -> Self {
         let linear = linear && bands.len() > 1;
         let points: Vec<f32> = if linear {
-            bands.wavelengths().iter().map(|&nm| nm as f32).collect()
+            bands.wavelengths().iter().map(|&nm| nm as f32).collect_vec()
         } else {
-            (0..bands.len()).map(|band| bands.gate(band)[0]).chain([bands.range()[1]]).map(|nm| nm as f32).collect()
+            (0..bands.len()).map(|band| bands.gate(band)[0]).chain([bands.range()[1]]).map(|nm| nm as f32).collect_vec()
         };
         let range = if extend { [f32::NEG_INFINITY, f32::INFINITY] } else { bands.range().map(|nm| nm as f32) };
         Self { index: Index::new(&points), points, range: range.map(Four::all), linear }

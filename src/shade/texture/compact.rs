@@ -9,7 +9,7 @@ use super::filter::FootprintFilter;
 use super::look_up::Spectra;
 use super::quad::Quad;
 use super::store::{QuadSum, Store, TexelLevels};
-use crate::base::{Result, alloc};
+use crate::base::{Collect, Result, alloc};
 use crate::image::{BlockSlots, LayerBlock};
 use crate::io::Slot;
 use crate::layout::compact::{Codebook, Form, ZERO};
@@ -48,8 +48,8 @@ pub(super) fn take_integers(header: &Header, layer: &Layer, slots: &mut BlockSlo
     let Some(form) = header.compact_form() else { return Ok(None) };
     // A reader has the integers of all groups as channels after the header's own.
     let (mut decoders, mut channels) = (Box::<Decoders>::default(), header.channels().len()..);
-    for (index, (group, codebook)) in header.groups().zip(&form.codebooks).enumerate() {
-        let mut integers: Vec<Slot> = channels.by_ref().take(1 + codebook.size).map(Slot::Channel).collect();
+    for (index, (group, codebook)) in header.groups().iter().zip(&form.codebooks).enumerate() {
+        let mut integers = channels.by_ref().take(1 + codebook.size).map(Slot::Channel).collect_vec();
         if group.layer.name() != layer.name() {
             continue;
         }
@@ -140,7 +140,7 @@ impl Decoder {
         let Codebook { size, basis, least, greatest, .. } = &form.codebooks[group];
         let starts = |first: usize| [first, first + 4];
         let passes = (0..length).step_by(8).map(|first| starts(first).map(|start| start.min(length - 4)));
-        let (passes, mut weights): (Vec<_>, _) = (passes.collect(), Vec::new());
+        let (passes, mut weights): (Vec<_>, _) = (passes.collect_vec(), Vec::new());
         alloc::reserve(&mut weights, slots.len() * passes.len())?;
         for (slot, first) in slots.clone().flat_map(|slot| (0..length).step_by(8).map(move |first| (slot, first))) {
             weights.push(starts(first).map(|start| {

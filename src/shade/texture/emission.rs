@@ -5,7 +5,7 @@ use super::axis::BandAxis;
 use super::look_up::padded;
 use super::quad::Quad;
 use super::store::TexelLevels;
-use crate::base::Result;
+use crate::base::{MapItems, Result};
 use crate::layout::{Bands, Component};
 
 /// A texel of the full resolution. The top row is 0, whichever way v runs.
@@ -95,7 +95,7 @@ impl BandValues {
     /// Its values at the first four `wavelengths`, of which there is one at least.
     pub(crate) fn at(&self, wavelengths: &[f32]) -> [f32; 4] {
         let taps = self.axis.locate(padded(wavelengths));
-        let of = |bands: [u32; 4]| bands.map(|band| self.samples[band as usize]);
+        let of = |bands: [u32; 4]| bands.map_items(|band| self.samples[band as usize]);
         taps.spectrum(of(taps.bands), self.axis.linear.then(|| of(taps.next_bands())))
     }
 }

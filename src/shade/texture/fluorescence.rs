@@ -7,7 +7,7 @@ use super::filter::Quads;
 use super::matrix::{PairEntry, PairMatrix};
 use super::quad::{Quad, confine};
 use super::{Points, Texture};
-use crate::base::{Result, bail};
+use crate::base::{MapItems, Result, bail};
 use crate::layout::Component;
 use crate::pixels::quotient;
 
@@ -196,7 +196,7 @@ impl Kernel<'_> {
         let (pairs, elastic) = (self.pairs_at(direction, known)?, self.elastic(known)?.abs());
         let total = elastic + pairs.mass()?;
         Ok(if is_usable(total) {
-            [elastic, pairs.densities(other)?[1]].map(|part| quotient(part, total))
+            [elastic, pairs.densities(other)?[1]].map_items(|part| quotient(part, total))
         } else {
             [0.0; 2]
         })

@@ -3,7 +3,7 @@
 use super::Texture;
 use super::quad::Quad;
 use super::store::TexelLevels;
-use crate::base::{Limits, Result, alloc, bail, error};
+use crate::base::{Collect, Limits, MapItems, Result, alloc, bail, error};
 use crate::io::resize::{Filter, Projection, Resizer, RowSums};
 use crate::layout::Component;
 use crate::shade::texels::{TexelFormat, Texels};
@@ -18,7 +18,7 @@ pub(crate) struct LevelTexels<'a> {
 
 /// The sizes of all mip levels of an image of `size`, rounded down as `maketx` does.
 fn mip_sizes(size: [usize; 2]) -> Vec<[usize; 2]> {
-    (0..=size[0].max(size[1]).ilog2()).map(|level| size.map(|side| (side >> level).max(1))).collect()
+    (0..=size[0].max(size[1]).ilog2()).map(|level| size.map_items(|side| (side >> level).max(1))).collect_vec()
 }
 
 /// `full` and the mip levels that are made from it, as those of a file are.
@@ -31,7 +31,7 @@ pub(super) fn with_mip_levels(
     let sizes = mip_sizes(full.size());
     limits.check_decoded_bytes(format.bytes(sizes.iter().map(|size| size[0] * size[1]).sum()))?;
     let ([width, height], resizer) = (sizes[0], Resizer::new(sizes[0], &sizes[1..], projection, Filter::Mean, false)?);
-    let mut levels: Vec<Texels> = sizes[1..].iter().map(|&size| format.zeros(size, limits)).collect::<Result<_>>()?;
+    let mut levels = sizes[1..].iter().map(|&size| format.zeros(size, limits)).try_collect_vec()?;
     for (array, slots) in format.slots.0.iter().enumerate().filter(|array| !array.1.is_empty()) {
         let (mut row, mut sums) = (alloc::zeroed(width * slots.len())?, RowSums::default());
         for y in 0..height {

@@ -5,7 +5,7 @@ use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
 use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, PairMatrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
-use crate::base::{About, Context, Limits, Result, alloc, bail, panics};
+use crate::base::{About, Collect, Context, Limits, MapItems, Result, alloc, bail, panics};
 use crate::color::uplift::ColorFaults;
 use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
 use crate::io::resize::Projection;
@@ -84,7 +84,7 @@ impl<'a> TexturePlan<'a> {
         }
         context.limits.check_channels(options.channels.len() as u64)?;
         check_full_resolution(&header, &layer)?;
-        slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(&header, name)).collect::<Result<_>>()?;
+        slots.0[PLAIN] = options.channels.iter().map(|name| plain_slot(&header, name)).try_collect_vec()?;
         let is_half = match options.storage {
             None => !slots.0.iter().flatten().any(|slot| is_wider_than_half(&header, slot)),
             Some(SampleType::Uint) => bail!(Argument, "a texture is stored as half or float, not uint"),
@@ -125,7 +125,7 @@ impl<'a> TexturePlan<'a> {
     /// a mip file would have.
     fn stored_levels(&self) -> Vec<[usize; 2]> {
         let last = self.header.part.levels().pop().filter(|_| self.is_whole).unwrap_or_default();
-        (1..=last[0].max(last[1])).map(|level| last.map(|last| level.min(last))).collect()
+        (1..=last[0].max(last[1])).map(|level| last.map_items(|last| level.min(last))).collect_vec()
     }
 
     /// The bytes of levels of these sizes.
@@ -141,7 +141,7 @@ impl<'a> TexturePlan<'a> {
     /// The texture of `levels`, whose sizes are `sizes`.
     fn finish(self, levels: TexelLevels, sizes: &[[usize; 2]]) -> Result<Texture> {
         let TextureOptions { nearest, bottom_up, linear, extend, max_anisotropy, .. } = *self.options;
-        let lattices = sizes.iter().map(|&size| Lattice::new(size, self.wrap, nearest, bottom_up)).collect();
+        let lattices = sizes.iter().map(|&size| Lattice::new(size, self.wrap, nearest, bottom_up)).collect_vec();
         let axis = |index: usize| {
             self.layer
                 .bands(Component::ALL[index])
@@ -180,7 +180,7 @@ impl<'a> TexturePlan<'a> {
         if makes_levels && let Some(full) = levels.pop() {
             levels = with_mip_levels(full, &self.format, self.projection(), limits)?;
         }
-        let sizes: Vec<_> = levels.iter().map(Texels::size).collect();
+        let sizes = levels.iter().map(Texels::size).collect_vec();
         self.finish(TexelLevels::Resident(levels), &sizes)
     }
 
@@ -235,7 +235,7 @@ impl Texture {
         for level in plan.stored_levels() {
             levels.push((level, Region::whole(region.part, level).rect(&plan.header.part)?));
         }
-        let sizes: Vec<_> = levels.iter().map(|(_, rect)| [rect.width, rect.height]).collect();
+        let sizes = levels.iter().map(|(_, rect)| [rect.width, rect.height]).collect_vec();
         reader.check_plausible(region.part)?;
         reader.limits().check_decoded_bytes(plan.bytes(&sizes[..1])).about(reader.name())?;
         if let Err(excess) = reader.limits().check_decoded_bytes(plan.bytes(&sizes)) {
@@ -264,7 +264,8 @@ impl Texture {
         let header = reader.header(region.part)?;
         let plan =
             TexturePlan::new(&Vec::from_iter(reader.headers()), region, options, context).about(reader.name())?;
-        if !plan.is_whole || options.make_levels && plan.stored_levels().is_empty() && plan.rect.area() > 1 {
+        let lacks_levels = plan.stored_levels().is_empty() && plan.rect.area() > 1;
+        if !plan.is_whole || options.make_levels && lacks_levels {
             bail!(
                 Argument,
                 "a cached texture is all of a part, with the levels that its file has; load the file to choose a region or to make levels"
@@ -279,11 +280,11 @@ impl Texture {
         let plan = plan.keeping_compact(context).about(reader.name())?;
         reader.check_plausible(region.part)?;
         let levels = [vec![[0, 0]], plan.stored_levels()].concat();
-        if levels.len() == 1 && plan.rect.area() > 1 {
+        if lacks_levels {
             let advice = "it is filtered at full size, which is slow and can alias; `spectral-exr convert --levels mip` adds them";
             context.report.warn("", format!("{} has no mip levels, so {advice}", reader.name()));
         }
-        let sizes: Vec<_> = levels.iter().map(|&level| header.part.level_size(level)).collect();
+        let sizes = levels.iter().map(|&level| header.part.level_size(level)).collect_vec();
         let cached = CachedLevels::new(
             cache,
             reader,

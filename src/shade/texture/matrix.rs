@@ -1,6 +1,6 @@
 //! The pairs of a layer, indexed by incoming and by outgoing wavelength.
 
-use crate::base::{Result, Sort, alloc};
+use crate::base::{Collect, MapItems, Result, Sort, alloc};
 use crate::layout::{Bands, Pair};
 
 /// The wavelengths from `low` up to, but not including, `high`.
@@ -54,7 +54,7 @@ impl PairMatrix {
         grid.order_by(f64::total_cmp);
         grid.dedup();
         let place = |nm: f64| grid.partition_point(|&known| known < nm);
-        let edges: Vec<[f64; 2]> = grid.iter().map(|&nm| bands.pair_gate(nm)).collect();
+        let edges: Vec<[f64; 2]> = grid.iter().map(|&nm| bands.pair_gate(nm)).collect_vec();
         let width = |place: usize| edges[place][1] - edges[place][0];
         let pairs_by = |known: usize| {
             let entry = |(slot, pair): (usize, &Pair)| {
@@ -62,13 +62,14 @@ impl PairMatrix {
                 let density = width(ends[1 - known]).recip();
                 PairEntry { slot, ends, to_density: density as f32, to_integral: (density * width(ends[1])) as f32 }
             };
-            let mut entries: Vec<PairEntry> = pairs.iter().enumerate().map(entry).collect();
+            let mut entries = pairs.iter().enumerate().map(entry).collect_vec();
             entries.order_by_key(|entry| entry.ends);
-            let starts = (0..=grid.len()).map(|place| entries.partition_point(|entry| entry.ends[0] < place)).collect();
+            let starts =
+                (0..=grid.len()).map(|place| entries.partition_point(|entry| entry.ends[0] < place)).collect_vec();
             SortedPairs { entries, starts }
         };
         let (by_input, by_output, first) = (pairs_by(0), pairs_by(1), place(bands.wavelengths()[0]));
-        let gates = edges.iter().map(|edges| Gate { low: edges[0] as f32, high: edges[1] as f32 }).collect();
+        let gates = edges.iter().map(|edges| Gate { low: edges[0] as f32, high: edges[1] as f32 }).collect_vec();
         Ok(Self { grid, gates, bands: first..first + bands.len(), by_input, by_output })
     }
 
@@ -77,7 +78,7 @@ impl PairMatrix {
     /// Gates beyond the bands may overlap one another and the bands. But below, among and above
     /// the bands both edges ascend, so those that hold a wavelength are a run in each of the three.
     pub(super) fn pairs_at<'a>(&self, sorted: &'a SortedPairs, nm: f32) -> [&'a [PairEntry]; 3] {
-        [0..self.bands.start, self.bands.clone(), self.bands.end..self.grid.len()].map(|stretch| {
+        [0..self.bands.start, self.bands.clone(), self.bands.end..self.grid.len()].map_items(|stretch| {
             let gates = &self.gates[stretch.clone()];
             let first = stretch.start + gates.partition_point(|gate| gate.high <= nm);
             let end = stretch.start + gates.partition_point(|gate| gate.low <= nm);

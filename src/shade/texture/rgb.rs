@@ -4,7 +4,7 @@ use super::filter::Quads;
 use super::look_up::{Spectra, padded};
 use super::quad::Quad;
 use super::{Points, Texture, TextureOptions};
-use crate::base::{Context, Result};
+use crate::base::{Context, MapItems, Result};
 use crate::color::uplift::RgbChannels;
 use crate::image::BlockSlots;
 use crate::io::Slot;
@@ -44,7 +44,7 @@ impl Content {
         let prefix = headers[part].channels()[channels.color[0]].name().rsplit_once('.').map_or("", |split| split.0);
         header.set_bands(prefix, uplift.usage.kind(), &uplift.bands()?)?;
         let (rgb, mut slots) = (RgbEncoding::new(&channels.space, uplift, context)?, BlockSlots::default());
-        slots.0[rgb.component() as usize] = channels.color.map(Slot::Channel).to_vec();
+        slots.0[rgb.component() as usize] = channels.color.map_items(Slot::Channel).to_vec();
         Ok(Self { layer: header.layer(Some(prefix))?.clone(), header, slots, rgb: Some(Arc::new(rgb)) })
     }
 }
