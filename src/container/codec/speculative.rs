@@ -53,8 +53,9 @@ pub(super) trait Code {
     /// The window for `bytes` after their first `skip` bits.
     fn window(bytes: [u8; 8], skip: usize) -> u64;
 
-    /// Shifts literals out of `window` into `out`, and returns how many. With none, a [`Self::token`] comes next.
-    fn look_up(&self, window: &mut u64, out: &mut [Self::Item; 8]) -> usize;
+    /// A function that shifts literals out of a window into an array, and returns how many. With none, a
+    /// [`Self::token`] comes next. It holds the address of its table, which can then stay in a register.
+    fn look_up(&self) -> impl Fn(&mut u64, &mut [Self::Item; 8]) -> usize;
 
     /// How many bits have left `window`, or `None` if its look-ups went wrong and do not count.
     fn bits_used(window: u64) -> Option<usize>;
@@ -75,8 +76,11 @@ pub(super) fn padded_bytes<const N: usize>(input: &[u8], bit: usize) -> [u8; N] 
     })
 }
 
-/// The literals of all stretches. Any 16-bit index has room for the look-ups of a window, which then need no checks.
-type Literals<T> = [T; (1 << 16) + 64];
+/// Above every index of a literal. An index that is taken modulo this needs no check.
+const INDICES: usize = 1 << 17;
+
+/// The literals of all stretches.
+type Literals<T> = [T; INDICES + 8];
 
 /// A token that is no literal, with the position just after it.
 type Other<T> = (Token<T>, Position);
@@ -166,7 +170,7 @@ impl<C: Code> Decoder<'_, C> {
     #[inline(always)]
     fn side_by_side<const N: usize>(&mut self, starts: [Position; N], length: usize) -> [Position; N] {
         // Without its last byte, which may end in padding.
-        let (code, input) = (self.code, &self.input[..self.input.len().saturating_sub(1)]);
+        let (look_up, input) = (self.code.look_up(), &self.input[..self.input.len().saturating_sub(1)]);
         let mut at = starts;
         loop {
             let rounds_left = |stretch: usize| {
@@ -186,8 +190,8 @@ impl<C: Code> Decoder<'_, C> {
                 let literals = &mut *self.literals;
                 for _ in 0..C::LOOK_UPS {
                     for stretch in 0..N {
-                        let Some(room) = literals[ends[stretch]..].first_chunk_mut() else { return at };
-                        counts[stretch] = code.look_up(&mut windows[stretch], room);
+                        let Some(room) = literals[ends[stretch] % INDICES..].first_chunk_mut() else { return at };
+                        counts[stretch] = look_up(&mut windows[stretch], room);
                         ends[stretch] += counts[stretch];
                     }
                 }

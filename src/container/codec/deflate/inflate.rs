@@ -103,11 +103,14 @@ impl Code for Tables<'_> {
     }
 
     #[inline(always)]
-    fn look_up(&self, window: &mut u64, out: &mut [u8; 8]) -> usize {
-        let entry = self.literals[*window as usize % (1 << TABLE_BITS)];
-        *out = entry.rotate_right(8).to_le_bytes();
-        *window = window.wrapping_shr(entry as u32);
-        (entry >> COUNT_SHIFT) as usize
+    fn look_up(&self) -> impl Fn(&mut u64, &mut [u8; 8]) -> usize {
+        let literals = self.literals;
+        move |window, out| {
+            let entry = literals[*window as usize % (1 << TABLE_BITS)];
+            *out = entry.rotate_right(8).to_le_bytes();
+            *window = window.wrapping_shr(entry as u32);
+            (entry >> COUNT_SHIFT) as usize
+        }
     }
 
     #[inline(always)]

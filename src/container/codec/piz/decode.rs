@@ -35,9 +35,9 @@ struct Tables<'a> {
 
 impl Tables<'_> {
     #[inline(always)]
-    fn word(&self, window: u64, length: u8) -> u16 {
+    fn word_index(&self, window: u64, length: u8) -> usize {
         let code = window.wrapping_shr(u32::from(length).wrapping_neg()) as u16;
-        self.words[usize::from(code.wrapping_add(self.offsets[usize::from(length)]))]
+        usize::from(code.wrapping_add(self.offsets[usize::from(length)]))
     }
 }
 
@@ -52,11 +52,14 @@ impl Code for Tables<'_> {
     }
 
     #[inline(always)]
-    fn look_up(&self, window: &mut u64, out: &mut [u16; 8]) -> usize {
-        let length = self.lengths[(*window >> (64 - PREFIX_BITS)) as usize];
-        out[0] = self.word(*window, length);
-        *window = window.wrapping_shl(length.into());
-        1
+    fn look_up(&self) -> impl Fn(&mut u64, &mut [u16; 8]) -> usize {
+        let words = self.words;
+        move |window, out| {
+            let length = self.lengths[(*window >> (64 - PREFIX_BITS)) as usize];
+            out[0] = words[self.word_index(*window, length)];
+            *window = window.wrapping_shl(length.into());
+            1
+        }
     }
 
     #[inline(always)]
@@ -79,7 +82,7 @@ impl Code for Tables<'_> {
             let is_whole = |&length: &usize| window >> (64 - length) >= self.first_codes[length].into();
             length = (PREFIX_BITS..LONGEST_CODE).find(is_whole).unwrap_or(LONGEST_CODE);
         }
-        (Token::Literal(self.word(window, length as u8)), length)
+        (Token::Literal(self.words[self.word_index(window, length as u8)]), length)
     }
 }
 
