@@ -1,29 +1,44 @@
 """The built command and library. SXR_PROFILE=release tests the optimized ones."""
 
-import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 from c_api import Library
 from c_programs import ROOT, Platform
+from packages import CARGO_DIR, PROFILE
 
 pytest.register_assert_rewrite("exr_oracle")
 
+BUILT = CARGO_DIR / ("release" if PROFILE == "release" else "debug")
 
-@pytest.fixture(scope="session")
-def built():
-    """The folder that holds the command and the libraries."""
-    profile = os.environ.get("SXR_PROFILE", "debug")
-    subprocess.run(
-        ["cargo", "build", "--quiet", *(["--release"] if profile == "release" else [])], cwd=ROOT, check=True
-    )
-    folder = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / profile
-    soname = folder / "libspectral_exr.so.1"
+
+def build():
+    subprocess.run(["cargo", "build", "--quiet", f"--profile={PROFILE}"], cwd=ROOT, check=True)
+    soname = BUILT / "libspectral_exr.so.1"
     if not soname.is_symlink():
         soname.symlink_to("libspectral_exr.so")
-    return folder
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Builds before the test processes start, so that none of them replaces a library that another is using."""
+    build()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a slow fixture stay in one process: those of a module, and all that build packages."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("packages" if "repository" in item.fixturenames else item.path.stem))
+
+
+@pytest.fixture(scope="session")
+def built(worker_id):
+    """The folder that holds the command and the libraries."""
+    if worker_id == "master":
+        build()
+    return BUILT
 
 
 @pytest.fixture(scope="session")

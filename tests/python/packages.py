@@ -34,6 +34,12 @@ def run(*words, env=(), fails=False, **options):
     return done.stdout
 
 
+def skip_optimizing(folder):
+    """Spares the time of optimizing this crate, when cargo runs in or below `folder`. `build_tree` is optimized."""
+    (folder / ".cargo").mkdir()
+    (folder / ".cargo/config.toml").write_text("profile.release.package.spectral-exr.opt-level = 0\n")
+
+
 def files_in(folder):
     return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
 

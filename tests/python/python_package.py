@@ -4,17 +4,15 @@ import importlib
 import sys
 
 import pytest
-from packages import CARGO_OPTIONS, run
+from packages import CARGO_OPTIONS, run, skip_optimizing
 
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 
 
 @pytest.fixture(scope="session")
 def wheel(repository, tmp_path_factory):
-    """The build finds the dependencies compiled, and does not optimize this crate, which would only take time."""
     folder = tmp_path_factory.mktemp("wheel")
-    (folder / ".cargo").mkdir()
-    (folder / ".cargo/config.toml").write_text("profile.release.package.spectral-exr.opt-level = 0\n")
+    skip_optimizing(folder)
     settings = [f"--config-settings=cmake.define.{option.removeprefix('-D')}" for option in CARGO_OPTIONS]
     options = ["--no-deps", "--no-build-isolation", "--no-cache-dir", f"--wheel-dir={folder}", *settings]
     # pip clones into TMPDIR, and cargo looks for its settings in the folders above the source.

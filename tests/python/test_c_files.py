@@ -1,6 +1,5 @@
 """OpenEXR reads what the C programs write, to the same bits."""
 
-import os
 import re
 import subprocess
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
+from packages import PROFILE, skip_optimizing
 
 ROOT = Path(__file__).resolve().parents[2]
 # As in c-tests/fixture.h.
@@ -96,7 +96,8 @@ def test_the_demo_finds_brewsters_angle_and_writes_physical_images(built, comman
     folder = tmp_path / "a folder"
     folder.mkdir()
     printed = subprocess.check_output([compile_program("examples/demo.c")], cwd=folder, text=True)
-    if os.environ.get("SXR_PROFILE") == "release":
+    if PROFILE == "release":
+        skip_optimizing(tmp_path)
         assert printed in subprocess.check_output([ROOT / "scripts/demo", "a folder"], cwd=tmp_path, text=True)
     degree, angle = map(float, re.search(r"is ([\d.]+)% polarized at ([\d.]+)", printed).groups())
     assert degree > 99.9 and angle == pytest.approx(np.degrees(np.arctan(1.5046 + 4200 / 560**2)), abs=0.2)

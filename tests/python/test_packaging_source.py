@@ -16,6 +16,7 @@ from packages import (
     build_consumer,
     files_in,
     run,
+    skip_optimizing,
 )
 
 CRATE = f"spectral-exr-{MANIFEST['version']}"
@@ -29,12 +30,6 @@ def cargo(folder, *words, tag, **options):
     env = {"CARGO_BUILD_BUILD_DIR": str(CARGO_DIR), "CARGO_TARGET_DIR": str(folder / "target")}
     printed = run("cargo", *words, "--locked", "--config", folder / "settings.toml", env=env, **options)
     assert "Compiling spectral-exr" in printed
-
-
-def skip_optimizing(folder):
-    """For sources below `folder`. The installation's tests run optimized code, and more of it would only take time."""
-    (folder / ".cargo").mkdir()
-    (folder / ".cargo/config.toml").write_text("profile.release.package.spectral-exr.opt-level = 0\n")
 
 
 @pytest.fixture(scope="module")
