@@ -1,6 +1,6 @@
 /* Makes one call under ever larger caps on the address space, as `ulimit -v` on a render farm sets them.
  * Usage: memory_cap CODEC ACTION [INPUT]. It prints the statuses in turn, or the signal that ended a try.
- * Without INPUT, an action that reads gets a frame in CODEC. */
+ * Without INPUT, an action that reads gets a frame in CODEC. With FINE in the environment, the caps are low and close. */
 #define _XOPEN_SOURCE 700
 #include <spectral_exr.h>
 #include <stdio.h>
@@ -158,7 +158,8 @@ int main(int count, char **words) {
     for (int index = 0; index < SAMPLES; ++index) film[index] = index < SAMPLES / 2 ? (float)(index / 9999) : (float)drand48();
     if (in_child(save, (rlim_t)1 << 30) != SXR_OK) return 1;
     /* The steps grow, so as to pass the sizes at which each further thread gets its 64 MiB arena from glibc. */
-    for (rlim_t room = 0; room < 1 << 30; room += 100000 + room / 24) {
+    const int is_fine = getenv("FINE") != NULL;
+    for (rlim_t room = 0; room < (is_fine ? 30u << 20 : 1u << 30); room += 100000 + (is_fine ? 0 : room / 24)) {
         if (printf("%d\n", in_child(run, room)) < 0 || fflush(stdout)) return 1;
     }
     return 0;

@@ -1,14 +1,17 @@
 //! Allocations whose size comes from a file or a caller, and so must be able to fail.
 //!
-//! Rust aborts when any other allocation fails. Those are small, so a large one leaves a margin for them.
+//! Rust aborts when any other allocation fails. Those are small, so the ones here leave a margin for them.
 
 use super::{Error, Result, error};
 use bytemuck::Zeroable;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// More than one thread's small allocations and its codecs' tables take.
 const MARGIN: usize = 4 << 20;
-/// From this size on, an allocation checks that it leaves the margin.
-const LARGE: usize = 64 << 10;
+/// The margin is checked again once this many bytes have been allocated, at once or in small pieces.
+const CHECK_EVERY: usize = 64 << 10;
+/// The bytes that all threads have allocated here since then.
+static UNCHECKED: AtomicUsize = AtomicUsize::new(0);
 
 fn out_of_memory<T>(count: usize) -> Error {
     error!(Memory, "out of memory: cannot allocate {} bytes", count as u128 * size_of::<T>() as u128)
@@ -34,22 +37,22 @@ pub(crate) fn room_for(bytes: usize, most: usize) -> usize {
     trials.len()
 }
 
-fn leaves_margin<T>(count: usize) -> bool {
-    let bytes = count.saturating_mul(size_of::<T>());
-    bytes < LARGE || trial(bytes).is_some()
+fn leaves_margin(bytes: usize) -> bool {
+    let unchecked = UNCHECKED.fetch_add(bytes.min(CHECK_EVERY), Relaxed).saturating_add(bytes);
+    unchecked < CHECK_EVERY || trial(bytes).inspect(|_| UNCHECKED.store(0, Relaxed)).is_some()
 }
 
 /// `count` zeros. Pages that are never touched cost nothing.
 pub(crate) fn zeroed<T: Zeroable>(count: usize) -> Result<Vec<T>> {
-    let zeros = leaves_margin::<T>(count).then(|| bytemuck::allocation::try_zeroed_vec(count).ok());
+    let zeros = leaves_margin(count.saturating_mul(size_of::<T>())).then(|| bytemuck::try_zeroed_vec(count).ok());
     zeros.flatten().ok_or_else(|| out_of_memory::<T>(count))
 }
 
 /// Makes room for `more` further elements.
 pub(crate) fn reserve<T>(vector: &mut Vec<T>, more: usize) -> Result<()> {
     let wanted = vector.len().saturating_add(more);
-    let doubled = wanted.max(vector.capacity().saturating_mul(2));
-    if wanted > vector.capacity() && !(leaves_margin::<T>(doubled) && vector.try_reserve(more).is_ok()) {
+    let bytes = wanted.max(vector.capacity().saturating_mul(2)).saturating_mul(size_of::<T>());
+    if wanted > vector.capacity() && !(leaves_margin(bytes) && vector.try_reserve(more).is_ok()) {
         return Err(out_of_memory::<T>(wanted));
     }
     Ok(())

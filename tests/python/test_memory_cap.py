@@ -51,6 +51,12 @@ def test_nor_while_it_rewrites_or_shades(survives, action):
     survives(action)
 
 
+def test_nor_when_many_small_buffers_add_up(survives, monkeypatch):
+    """Rip levels take a small buffer for each channel and level."""
+    monkeypatch.setenv("FINE", "1")
+    survives("convert")
+
+
 @pytest.mark.parametrize("action", ["load", "load_texture", "shade_through_a_cache"])
 @pytest.mark.parametrize("form", ["compact", "htj2k32"])
 def test_nor_while_it_reads_compact_spectra_or_htj2k(survives, command, tmp_path, form, action):
