@@ -20,6 +20,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
 pub use progress::Progress;
 pub use report::{Entry, Report, Severity};
+pub(crate) use report::{note, warning};
 pub(crate) use sort::Sort;
 
 /// Joins the first few `items` for a message, and counts the rest.

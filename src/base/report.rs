@@ -99,3 +99,19 @@ impl Report {
         }
     }
 }
+
+/// Adds a warning that is about no one channel or attribute: `warning!(report, "band {band} is empty")`.
+macro_rules! warning {
+    ($report:expr, $($message:tt)+) => {
+        $report.warn("", format!($($message)+))
+    };
+}
+
+/// As [`warning!`], for a note.
+macro_rules! note {
+    ($report:expr, $($message:tt)+) => {
+        $report.add($crate::base::Entry::new($crate::base::Severity::Note, "", format!($($message)+)))
+    };
+}
+
+pub(crate) use {note, warning};

@@ -1,6 +1,6 @@
 //! Finds and fetches the chunks of a file.
 
-use super::{Grid, RawLayout, Source, Wanted, parse};
+use super::{Grid, Source, Wanted, parse};
 use crate::base::{Collect, Limits, Result, alloc, bail, error};
 use crate::meta::Part;
 use crate::pixels::chunk_buffer;
@@ -162,16 +162,15 @@ impl Input {
         &self,
         part: usize,
         index: usize,
-        layout: &RawLayout,
-        wanted: &Wanted<'_>,
+        wanted: &Wanted,
         buffer: &'a mut Vec<u8>,
     ) -> Result<&'a [u8]> {
         let found = self.locate(part, index)?;
-        if found.length != layout.size(wanted.chunk) {
+        if found.length != wanted.layout.size(wanted.chunk) {
             return self.read_body(&found, buffer);
         }
         let body = chunk_buffer(buffer, found.length as usize)?;
-        for bytes in wanted.byte_ranges(layout, LEAST_GAP) {
+        for bytes in wanted.byte_ranges(LEAST_GAP) {
             self.source.read_at(found.body + bytes.start as u64, &mut body[bytes])?;
         }
         Ok(body)

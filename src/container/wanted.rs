@@ -7,6 +7,7 @@ use std::ops::Range;
 /// What a read needs of a chunk. A codec may leave any bytes in the rows of other lines and channels.
 #[derive(Clone)]
 pub(crate) struct Wanted<'a> {
+    pub layout: &'a RawLayout,
     pub chunk: Rect,
     /// Counted as `chunk.y` is, and within the chunk.
     pub lines: Range<usize>,
@@ -14,21 +15,26 @@ pub(crate) struct Wanted<'a> {
     pub channels: Option<&'a [bool]>,
 }
 
-impl Wanted<'_> {
-    /// Whether the channel at `position` in the order of the file is needed.
-    pub(super) fn has_channel(&self, layout: &RawLayout, position: usize) -> bool {
-        self.channels.is_none_or(|channels| channels[layout.part_indices[position]])
+impl<'a> Wanted<'a> {
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn all_of(layout: &'a RawLayout, chunk: Rect) -> Self {
+        Self { layout, chunk, lines: chunk.y..chunk.bottom(), channels: None }
     }
 
-    pub(super) fn has_row(&self, layout: &RawLayout, row: &ChannelRow) -> bool {
-        self.lines.contains(&row.y) && self.has_channel(layout, row.channel)
+    /// Whether the channel at `position` in the order of the file is needed.
+    pub(super) fn has_channel(&self, position: usize) -> bool {
+        self.channels.is_none_or(|channels| channels[self.layout.part_indices[position]])
+    }
+
+    pub(super) fn has_row(&self, row: &ChannelRow) -> bool {
+        self.lines.contains(&row.y) && self.has_channel(row.channel)
     }
 
     /// Ascending ranges of the uncompressed chunk that cover what is wanted, with at least `gap` bytes between them.
-    pub(super) fn byte_ranges(&self, layout: &RawLayout, gap: usize) -> Vec<Range<usize>> {
-        let line_start = |y: usize| layout.size(Rect { height: y - self.chunk.y, ..self.chunk }) as usize;
+    pub(super) fn byte_ranges(&self, gap: usize) -> Vec<Range<usize>> {
+        let line_start = |y: usize| self.layout.size(Rect { height: y - self.chunk.y, ..self.chunk }) as usize;
         let (start, line_bytes) = (line_start(self.lines.start), line_start(self.chunk.y + 1));
-        if self.channels.is_none() || layout.lines_differ() || line_bytes <= gap {
+        if self.channels.is_none() || self.layout.lines_differ() || line_bytes <= gap {
             return Vec::from_iter(std::iter::once(start..line_start(self.lines.end)));
         }
         let add = |ranges: &mut Vec<Range<usize>>, bytes: Range<usize>| match ranges.last_mut() {
@@ -36,20 +42,13 @@ impl Wanted<'_> {
             _ => ranges.push(bytes),
         };
         let (mut in_line, mut ranges) = (Vec::new(), Vec::new());
-        for row in layout.rows(Rect { height: 1, ..self.chunk }).filter(|row| self.has_channel(layout, row.channel)) {
+        for row in self.layout.rows(Rect { height: 1, ..self.chunk }).filter(|row| self.has_channel(row.channel)) {
             add(&mut in_line, row.bytes);
         }
         for line in (start..).step_by(line_bytes).take(self.lines.len()) {
             in_line.iter().for_each(|bytes| add(&mut ranges, line + bytes.start..line + bytes.end));
         }
         ranges
-    }
-}
-
-impl From<Rect> for Wanted<'_> {
-    /// All of a chunk.
-    fn from(chunk: Rect) -> Self {
-        Self { chunk, lines: chunk.y..chunk.bottom(), channels: None }
     }
 }
 
@@ -66,8 +65,8 @@ mod tests {
             ["D", "A", "B", "C"].map(|name| Channel::new(Name::unchecked(name), SampleType::Half)).to_vec().into();
         let ranges = |part: &Part, channels: [bool; 4], gap| {
             let chunk = Rect { x: 0, y: 4, width: 10, height: 4 };
-            let ranges =
-                Wanted { chunk, lines: 5..7, channels: Some(&channels) }.byte_ranges(&RawLayout::new(part), gap);
+            let ranges = Wanted { layout: &RawLayout::new(part), chunk, lines: 5..7, channels: Some(&channels) }
+                .byte_ranges(gap);
             ranges.into_iter().map(|range| (range.start, range.end)).collect::<Vec<_>>()
         };
         assert_eq!(ranges(&part, [true; 4], 1), [(80, 240)]);

@@ -4,7 +4,7 @@
 
 use super::values::ValueCheck;
 use super::{ImportOptions, PixelSource, about_file, glob, names};
-use crate::base::{About, Collect, Report, Result, Sort, bail, list_some};
+use crate::base::{About, Collect, Report, Result, Sort, bail, list_some, warning};
 use crate::image::{Frame, Strip};
 use crate::io::{Reader, Region};
 use crate::layout::{Component, Header, Kind, is_band_name, name_of_band};
@@ -44,10 +44,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions) -> Result<(Header, Box<
     reader.check_plausible(part)?;
     let (header, component) = about_file(path, &options.read.report, |report| {
         if reader.headers().len() > 1 && options.part.is_none() {
-            report.warn(
-                "",
-                format!("only part {part} of {} is imported; --part chooses another", reader.headers().len()),
-            );
+            warning!(report, "only part {part} of {} is imported; --part chooses another", reader.headers().len());
         }
         relabel(old, options, report)
     })?;

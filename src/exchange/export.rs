@@ -2,7 +2,7 @@
 
 use super::cube::Size;
 use super::cube::array::{CubeAxis, Interleave, Shape};
-use crate::base::{About, MapItems, Result, alloc, bail, list_some};
+use crate::base::{About, MapItems, Result, alloc, bail, list_some, warning};
 use crate::container::Sink;
 use crate::image::{Strip, Strips};
 use crate::io::{Buffer, ReadOptions, Reader, Region};
@@ -51,10 +51,11 @@ impl<'a> ExportedCube<'a> {
         }
         if options.component.is_none() && layer.components().count() > 1 {
             let others = list_some(layer.components().skip(1).map(Component::name));
-            options
-                .read
-                .report
-                .warn("", format!("the cube holds {} alone, without {others}; --component chooses", component.name()));
+            warning!(
+                options.read.report,
+                "the cube holds {} alone, without {others}; --component chooses",
+                component.name()
+            );
         }
         reader.check_plausible(part)?;
         let window = header.data_window();

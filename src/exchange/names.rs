@@ -2,7 +2,7 @@
 
 use super::quoted;
 use super::unit::Unit;
-use crate::base::{Collect, Report, Result, Sort, bail};
+use crate::base::{Collect, Report, Result, Sort, bail, warning};
 use crate::layout::same_band;
 use std::cmp::Ordering;
 
@@ -87,7 +87,7 @@ pub(super) fn assign(names: &[&str], given: Option<Vec<f64>>, report: &Report) -
     let Some(own) = wavelengths(names, &Report::default()).ok().filter(|own| !own.is_sorted()) else {
         return Ok(given);
     };
-    report.warn("", "the wavelengths were given out in the order of the numbers in the names");
+    warning!(report, "the wavelengths were given out in the order of the numbers in the names");
     let mut sorted = own.clone();
     sorted.order_by(f64::total_cmp);
     Ok(own.iter().map(|nm| given[sorted.partition_point(|other| other < nm)]).collect_vec())
@@ -118,7 +118,7 @@ pub(super) fn wavelengths(names: &[&str], report: &Report) -> Result<Vec<f64>> {
         if list.len() > 1 && sorted.windows(2).all(|pair| list[pair[1]] - list[pair[0]] == 1.0) {
             bail!(Argument, "the numbers in names like {first} go up by one, and may only count; {ADVICE}");
         }
-        report.warn("", format!("the numbers in the names are taken as nanometres: {first} is at {} nm", list[0]));
+        warning!(report, "the numbers in the names are taken as nanometres: {first} is at {} nm", list[0]);
     }
     Ok(list)
 }

@@ -2,7 +2,7 @@
 
 use super::text::Hints;
 use super::{Decimal, Unit};
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, bail, warning};
 use crate::io::ReadOptions;
 use crate::layout::{Bands, Kind};
 use std::path::PathBuf;
@@ -60,9 +60,9 @@ impl ImportOptions {
     /// The caller's kind, or else the one that the file has `stated`.
     pub(super) fn kind_or(&self, stated: Option<Kind>, report: &Report) -> Kind {
         self.kind.or(stated).unwrap_or_else(|| {
-            report.warn(
-                "",
-                "the values are taken as emitted light; say which they are with --kind emissive or --kind reflective",
+            warning!(
+                report,
+                "the values are taken as emitted light; say which they are with --kind emissive or --kind reflective"
             );
             Kind::Emissive
         })
@@ -88,7 +88,7 @@ impl ImportOptions {
             ("part", self.part.is_some()),
         ];
         for (name, _) in options.into_iter().filter(|(name, is_set)| *is_set && !used.contains(name)) {
-            self.read.report.warn("", format!("--{name} does not apply to {format}, and is ignored"));
+            warning!(self.read.report, "--{name} does not apply to {format}, and is ignored");
         }
     }
 

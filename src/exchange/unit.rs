@@ -1,6 +1,6 @@
 //! The units in which other formats give the position of a band.
 
-use crate::base::{Report, Result, bail};
+use crate::base::{Report, Result, bail, warning};
 use crate::layout::Wavelength;
 
 /// A unit of wavelength, or of a quantity that gives one: wavenumber, energy or frequency.
@@ -82,21 +82,21 @@ impl Unit {
                 bail!(Corrupt, "the unit is given as nm, but {span} would suit µm; {how}")
             }
             Some(Self::Micrometers) if low >= 100.0 => {
-                report.warn("", format!("the unit is given as µm, but {span} would suit nm; if that is meant, {how}"));
+                warning!(report, "the unit is given as µm, but {span} would suit nm; if that is meant, {how}");
             }
             Some(unit) if !unit.is_length() => {
                 let symbol = unit.symbol();
-                report.warn("", format!("positions in {symbol} became wavelengths; the values were not rescaled"));
+                warning!(report, "positions in {symbol} became wavelengths; the values were not rescaled");
             }
             Some(_) => {}
             None if low < 0.01 || (low < 30.0 && high >= 30.0) => bail!(Corrupt, "no unit is given for {span}; {how}"),
             None if high < 30.0 => {
-                report.warn("", format!("no unit is given for {span}; micrometres are assumed"));
+                warning!(report, "no unit is given for {span}; micrometres are assumed");
                 return Ok(Self::Micrometers);
             }
             // Numbers outside the usual range of nanometres may be ångströms or wavenumbers.
             None if low < 100.0 || high > 3000.0 => {
-                report.warn("", format!("no unit is given for {span}; nanometres are assumed; for another, {how}"));
+                warning!(report, "no unit is given for {span}; nanometres are assumed; for another, {how}");
             }
             None => {}
         }

@@ -2,8 +2,8 @@
 
 use super::Format;
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
 use crate::base::{About, Collect, Context, MapItems, Result, bail, list_some};
+use crate::base::{panics::lock, warning};
 use crate::color::ColorLabel;
 use crate::color::uplift::{BandUplift, ColorFaults, RgbChannels, Transfer, UpliftOptions};
 use crate::image::{Frame, Strip, Strips};
@@ -50,7 +50,7 @@ impl RgbFile {
                     RgbChannels::find(&Vec::from_iter(reader.headers()), part, layer, options).about(&name)?;
                 reader.check_plausible(channels.part)?;
                 if let (count @ 2.., None) = (reader.headers().len(), part) {
-                    context.report.warn("", format!("{name}: only part {} of {count} is taken", channels.part));
+                    warning!(context.report, "{name}: only part {} of {count} is taken", channels.part);
                 }
                 let header = reader.header(channels.part)?.clone();
                 (Pixels::Exr(Box::new(reader)), header, channels, options.transfer.unwrap_or(Transfer::Linear))
@@ -112,7 +112,7 @@ impl RgbFile {
         let lost = (0..old.channels().len()).filter(|&index| is_lost(index)).collect_vec();
         if !lost.is_empty() {
             let names = list_some(lost.iter().map(|&index| old.channels()[index].name()));
-            self.context.report.warn("", format!("{}: the channels {names} of other images are left out", self.name));
+            warning!(self.context.report, "{}: the channels {names} of other images are left out", self.name);
         }
         old.layers().iter().try_for_each(|layer| new.remove_layer(Some(layer.name())))?;
         let gone = (0..old.channels().len()).filter(|&index| is_taken(index) || is_lost(index));

@@ -1,7 +1,7 @@
 //! The checks on imported values, which are the same for every format.
 
 use super::ImportOptions;
-use crate::base::{Entry, Result, Severity, bail};
+use crate::base::{Entry, Result, Severity, bail, warning};
 
 /// Rounds imported values to float, and keeps what the warnings about them need.
 #[derive(Default)]
@@ -74,7 +74,7 @@ impl ValueCheck {
                 ..200.0 => "if these are percentages, import them with --scale 0.01",
                 _ => "if these are counts or scaled integers, give their factor, as in --scale 0.0001",
             };
-            report.warn("", format!("{name}: reflectance goes up to {peak}; {advice}"));
+            warning!(report, "{name}: reflectance goes up to {peak}; {advice}");
         }
     }
 }

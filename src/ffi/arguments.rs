@@ -1,8 +1,11 @@
 //! The one set of rules for the pointers and numbers that arrive from C.
 
+use super::status::{guard, sxr_status, value};
 use crate::base::{Error, Result, alloc, bail, error};
+use crate::layout::Bands;
 use std::ffi::{CStr, c_char};
 use std::path::PathBuf;
+use std::ptr::null;
 
 /// An opaque C type, a pointer to which really points to an `Inner`.
 pub(super) trait Handle: Sized {
@@ -53,40 +56,40 @@ pub(super) unsafe fn optional_handle<'a, H: Handle>(pointer: *const H, name: &st
     (!pointer.is_null()).then(|| handle(pointer, name)).transpose()
 }
 
-/// Gives C a pointer through `out`, which is NULL if `find` fails.
-pub(super) unsafe fn give<T>(out: *mut *const T, name: &str, find: impl FnOnce() -> Result<*const T>) -> Result<()> {
-    let out = checked(out, name)?.cast_mut();
-    out.write(std::ptr::null());
-    out.write(find()?);
-    Ok(())
+/// Runs `find` under [`guard`], and gives C its pointer through `out`, which is NULL after a failure.
+pub(super) unsafe fn give<T>(out: *mut *const T, name: &str, find: impl Fn() -> Result<*const T>) -> sxr_status {
+    guard(|| {
+        put(out, name, null())?;
+        find().map(|found| out.write(found))
+    })
 }
 
-/// Lends an array through `out` and `count`. They are NULL and zero if it is empty or `find` fails.
+/// As [`give`], for an array. `out` and `count` are NULL and zero if it is empty or `find` fails.
 pub(super) unsafe fn lend_array<'a, T: 'a>(
     out: *mut *const T,
     name: &str,
     count: *mut usize,
-    find: impl FnOnce() -> Result<&'a [T]>,
-) -> Result<()> {
+    find: impl Fn() -> Result<&'a [T]>,
+) -> sxr_status {
     put_optional(count, 0);
     give(out, name, || {
         let items = find()?;
         put_optional(count, items.len());
-        Ok(if items.is_empty() { std::ptr::null() } else { items.as_ptr() })
+        Ok(if items.is_empty() { null() } else { items.as_ptr() })
     })
 }
 
-/// Gives C a new handle through `out`, which is NULL if `make` fails.
+/// As [`give`], for a new handle.
 pub(super) unsafe fn create<H: Handle>(
     out: *mut *mut H,
     name: &str,
-    make: impl FnOnce() -> Result<H::Inner>,
-) -> Result<()> {
+    make: impl Fn() -> Result<H::Inner>,
+) -> sxr_status {
     give(out.cast::<*const H>(), name, || make().map(H::into_pointer))
 }
 
 pub(super) unsafe fn destroy<H: Handle>(pointer: *mut H) {
-    super::status::value((), || {
+    value((), || {
         if !pointer.is_null() {
             H::free(pointer);
         }
@@ -158,6 +161,10 @@ pub(super) unsafe fn each<T: Copy, U>(
     Ok(converted)
 }
 
+pub(super) unsafe fn bands(wavelengths: *const f64, count: usize, name: &str) -> Result<Bands> {
+    Bands::new(array(wavelengths, count, name)?)
+}
+
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
     CStr::from_ptr(checked(pointer, name)?).to_str().map_err(|_| error!(Argument, "`{name}` is not UTF-8"))
 }
@@ -195,15 +202,18 @@ pub(super) fn flags(flags: u32, known: u32) -> Result<impl Fn(u32) -> bool> {
 /// # Safety
 ///
 /// It is `repr(C)` without padding, and all zeros is a valid value of it.
-pub(super) unsafe trait Growable: Copy {
-    const NAME: &'static str;
+pub(super) unsafe trait Growable: Copy {}
+
+/// The name that C knows a struct by.
+fn name_of<T>() -> &'static str {
+    std::any::type_name::<T>().rsplit(':').next().unwrap_or_default()
 }
 
 /// The size that a caller's struct says it has.
 pub(super) unsafe fn stated_size<T: Growable>(pointer: *const T) -> Result<usize> {
-    match checked(pointer.cast::<usize>(), T::NAME)?.read() {
+    match checked(pointer.cast::<usize>(), name_of::<T>())?.read() {
         size @ 1..=4096 if size.is_multiple_of(size_of::<usize>()) => Ok(size),
-        size => bail!(Argument, "{0}.struct_size is {size}; begin the struct with SXR_INIT({0})", T::NAME),
+        size => bail!(Argument, "{0}.struct_size is {size}; begin the struct with SXR_INIT({0})", name_of::<T>()),
     }
 }
 
@@ -219,7 +229,7 @@ pub(super) unsafe fn growable<T: Growable>(pointer: *const T) -> Result<T> {
         bail!(
             Unsupported,
             "{} uses fields that are newer than this library, version {}",
-            T::NAME,
+            name_of::<T>(),
             env!("CARGO_PKG_VERSION")
         );
     }

@@ -125,10 +125,8 @@ pub unsafe extern "C" fn sxr_header_string(
     name: *const c_char,
     value: *mut *const c_char,
 ) -> sxr_status {
-    guard(|| {
-        give(value, "value", || {
-            find(header, name).and_then(|found| found.as_c_string().ok_or_else(|| not_a("a string", found)))
-        })
+    give(value, "value", || {
+        find(header, name).and_then(|found| found.as_c_string().ok_or_else(|| not_a("a string", found)))
     })
 }
 
@@ -194,5 +192,5 @@ pub unsafe extern "C" fn sxr_header_raw(
     bytes: *mut *const c_void,
     size: *mut usize,
 ) -> sxr_status {
-    guard(|| lend_array(bytes.cast(), "bytes", size, || Ok(find(header, name)?.bytes())))
+    lend_array(bytes.cast(), "bytes", size, || Ok(find(header, name)?.bytes()))
 }

@@ -66,9 +66,7 @@ pub struct sxr_buffer {
 }
 
 // SAFETY: an even number of words, a pair of 32-bit fields and a double leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_buffer {
-    const NAME: &'static str = "sxr_buffer";
-}
+unsafe impl Growable for sxr_buffer {}
 
 /// The memory of a caller's buffer, which must not be NULL.
 pub(super) unsafe fn samples<'a>(given: &sxr_buffer, writable: bool) -> Result<Samples<'a>> {

@@ -53,24 +53,18 @@ pub struct sxr_cache_statistics {
 }
 
 // SAFETY: words leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_cache_options {
-    const NAME: &'static str = "sxr_cache_options";
-}
+unsafe impl Growable for sxr_cache_options {}
 
 // SAFETY: as above.
-unsafe impl Growable for sxr_cache_statistics {
-    const NAME: &'static str = "sxr_cache_statistics";
-}
+unsafe impl Growable for sxr_cache_statistics {}
 
 /// Makes an empty cache.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_cache_new(options: *const sxr_cache_options, cache: *mut *mut sxr_cache) -> sxr_status {
-    guard(|| {
-        create(cache, "cache", || {
-            let given = growable(options)?;
-            let or = |given: usize, usual: usize| if given == 0 { usual } else { given };
-            Ok(Cache::new(or(given.max_bytes, 1 << 30) as u64, or(given.max_open_files, 32)))
-        })
+    create(cache, "cache", || {
+        let given = growable(options)?;
+        let or = |given: usize, usual: usize| if given == 0 { usual } else { given };
+        Ok(Cache::new(or(given.max_bytes, 1 << 30) as u64, or(given.max_open_files, 32)))
     })
 }
 
@@ -121,12 +115,10 @@ pub unsafe extern "C" fn sxr_texture_open(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| {
-        create(texture, "texture", || {
-            let (cache, request) = (handle(cache, "cache")?, TextureRequest::new(options)?);
-            let reader = cache.open(&arguments::path(path, "path")?, &request.reading)?;
-            let region = request.region_in(&reader)?;
-            Texture::cached(cache, reader, &region, &request.texture, &request.reading.context())
-        })
+    create(texture, "texture", || {
+        let (cache, request) = (handle(cache, "cache")?, TextureRequest::new(options)?);
+        let reader = cache.open(&arguments::path(path, "path")?, &request.reading)?;
+        let region = request.region_in(&reader)?;
+        Texture::cached(cache, reader, &region, &request.texture, &request.reading.context())
     })
 }

@@ -1,7 +1,7 @@
 //! Color on request: of a spectrum, an image or a file.
 
 use super::arguments::{
-    Growable, array, array_mut, create, each, flags, growable, handle, optional_handle, optional_text, put, text,
+    self, Growable, array, array_mut, create, each, flags, growable, handle, optional_handle, optional_text, put, text,
 };
 use super::buffer::{self, sxr_buffer};
 use super::constants::{Constant, component_in, constants, sxr_component, sxr_kind};
@@ -17,7 +17,6 @@ use super::spectrum::sxr_spectrum;
 use super::status::{guard, sxr_status};
 use crate::base::{Result, bail, error};
 use crate::color::{self, Adaptation, ColorOptions, ColorSpace, Observer};
-use crate::layout::Bands;
 use crate::pixels::Samples;
 use std::ffi::c_char;
 
@@ -97,9 +96,7 @@ pub struct sxr_color_options {
 }
 
 // SAFETY: an even number of words, pairs of 32-bit fields and a double leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_color_options {
-    const NAME: &'static str = "sxr_color_options";
-}
+unsafe impl Growable for sxr_color_options {}
 
 pub(super) unsafe fn color_options(options: *const sxr_color_options) -> Result<ColorOptions> {
     let given = growable(options)?;
@@ -165,7 +162,7 @@ pub(super) unsafe fn destination<'a>(pointer: *const sxr_buffer, name: &str) -> 
 /// Errors: SXR_ERROR_NOT_FOUND.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_spectrum_illuminant(name: *const c_char, spectrum: *mut *mut sxr_spectrum) -> sxr_status {
-    guard(|| create(spectrum, "spectrum", || color::illuminant(text(name, "name")?)))
+    create(spectrum, "spectrum", || color::illuminant(text(name, "name")?))
 }
 
 /// Makes one matching function of an observer; free it. `axis` is 0 for X, 1 for Y and 2 for Z.
@@ -175,11 +172,9 @@ pub unsafe extern "C" fn sxr_spectrum_observer(
     axis: usize,
     spectrum: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(spectrum, "spectrum", || {
-            let curve = Observer::from_c(observer)?.curves()?.into_iter().nth(axis);
-            curve.ok_or_else(|| error!(Argument, "`axis` is {axis}, not 0, 1 or 2"))
-        })
+    create(spectrum, "spectrum", || {
+        let curve = Observer::from_c(observer)?.curves()?.into_iter().nth(axis);
+        curve.ok_or_else(|| error!(Argument, "`axis` is {axis}, not 0, 1 or 2"))
     })
 }
 
@@ -197,7 +192,7 @@ pub unsafe extern "C" fn sxr_color_of_bands(
     color: *mut f64,
 ) -> sxr_status {
     guard(|| {
-        let (bands, values) = (Bands::new(array(wavelengths, count, "wavelengths")?)?, array(values, count, "values")?);
+        let (bands, values) = (arguments::bands(wavelengths, count, "wavelengths")?, array(values, count, "values")?);
         let found = color::of_spectrum(
             Constant::from_c(kind)?,
             &bands,

@@ -5,7 +5,7 @@ use super::arguments::{
 };
 use super::constants::{Constant, constants};
 use super::options::{read_options, sxr_read_options};
-use super::status::{guard, quick_guard, sxr_status};
+use super::status::{quick_guard, sxr_status};
 use super::texture::{share, sxr_texture};
 use crate::base::Result;
 use crate::shade::light::{DirectionSample, Environment, Mapping};
@@ -54,9 +54,7 @@ pub struct sxr_environment_options {
 }
 
 // SAFETY: words and a pair of 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_environment_options {
-    const NAME: &'static str = "sxr_environment_options";
-}
+unsafe impl Growable for sxr_environment_options {}
 
 /// A result of sxr_environment_sample. It never grows, and needs no SXR_INIT.
 #[repr(C)]
@@ -88,13 +86,11 @@ pub unsafe extern "C" fn sxr_environment_new(
     options: *const sxr_environment_options,
     environment: *mut *mut sxr_environment,
 ) -> sxr_status {
-    guard(|| {
-        create(environment, "environment", || {
-            let given = growable(options)?;
-            _ = flags(given.flags, 0)?;
-            let context = read_options(given.read)?.context();
-            Environment::new(share(texture)?, Constant::optional(given.mapping)?, &context)
-        })
+    create(environment, "environment", || {
+        let given = growable(options)?;
+        _ = flags(given.flags, 0)?;
+        let context = read_options(given.read)?.context();
+        Environment::new(share(texture)?, Constant::optional(given.mapping)?, &context)
     })
 }
 

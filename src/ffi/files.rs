@@ -9,7 +9,7 @@ use super::stream::sxr_stream;
 use crate::base::{About, Result, Severity, bail};
 use crate::exchange::Format;
 use crate::io::{Origin, Reader};
-use crate::layout::{Bands, Handedness};
+use crate::layout::Handedness;
 use crate::meta::Rect;
 use crate::ops::{ConvertOptions, Tiling, assemble, average, convert, crop_window, validate};
 use std::ffi::c_char;
@@ -72,9 +72,7 @@ pub struct sxr_convert_options {
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_convert_options {
-    const NAME: &'static str = "sxr_convert_options";
-}
+unsafe impl Growable for sxr_convert_options {}
 
 unsafe fn convert_options(options: *const sxr_convert_options) -> Result<ConvertOptions> {
     let given = growable(options)?;
@@ -89,7 +87,7 @@ unsafe fn convert_options(options: *const sxr_convert_options) -> Result<Convert
     };
     let wavelengths = match (given.wavelengths, given.wavelength_count) {
         (list, 0) if list.is_null() => None,
-        (list, count) => Some(Bands::new(array(list, count, "wavelengths")?)?),
+        (list, count) => Some(arguments::bands(list, count, "wavelengths")?),
     };
     let tiling = match (has(SXR_CONVERT_SCAN_LINES), given.tile_width, given.tile_height) {
         (false, 0, 0) => Tiling::Keep,

@@ -228,14 +228,12 @@ pub unsafe extern "C" fn sxr_texture_texels(
     height: *mut usize,
     slot_count: *mut usize,
 ) -> sxr_status {
-    guard(|| {
-        lend_array(texels.cast(), "texels", std::ptr::null_mut(), || {
-            let texture = handle(texture, "texture")?;
-            let found = texture.level_texels(slots_of(texture, component)?, level)?;
-            put_optional(width, found.size[0]);
-            put_optional(height, found.size[1]);
-            put_optional(slot_count, found.slot_count);
-            Ok(found.bytes)
-        })
+    lend_array(texels.cast(), "texels", std::ptr::null_mut(), || {
+        let texture = handle(texture, "texture")?;
+        let found = texture.level_texels(slots_of(texture, component)?, level)?;
+        put_optional(width, found.size[0]);
+        put_optional(height, found.size[1]);
+        put_optional(slot_count, found.slot_count);
+        Ok(found.bytes)
     })
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::{arrays_apart, handle, lend_array, put, put_optional};
 use super::constants::{Constant, constants};
-use super::status::{guard, quick_guard, sxr_status};
+use super::status::{quick_guard, sxr_status};
 use super::texture::sxr_texture;
 use crate::base::Result;
 use crate::shade::texture::{Direction, Kernel, Points, WavelengthSample};
@@ -120,7 +120,7 @@ pub unsafe extern "C" fn sxr_texture_matrix_wavelengths(
     wavelengths: *mut *const f64,
     count: *mut usize,
 ) -> sxr_status {
-    guard(|| lend_array(wavelengths, "wavelengths", count, || handle(texture, "texture")?.grid()))
+    lend_array(wavelengths, "wavelengths", count, || handle(texture, "texture")?.grid())
 }
 
 /// Applies the whole matrix at one point, T included. `incoming[count]` and `outgoing[count]` are per

@@ -18,13 +18,13 @@ impl Handle for sxr_header {
 /// Makes a header with no channels yet, for float scan lines under ZIP. Both windows begin at (0, 0).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_new(width: usize, height: usize, header: *mut *mut sxr_header) -> sxr_status {
-    guard(|| create(header, "header", || Header::new(width, height)))
+    create(header, "header", || Header::new(width, height))
 }
 
 /// Copies a header, such as one borrowed from a reader or an image, so that it can be changed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_header_copy(header: *const sxr_header, copy: *mut *mut sxr_header) -> sxr_status {
-    guard(|| create(copy, "copy", || Ok(handle(header, "header")?.clone())))
+    create(copy, "copy", || Ok(handle(header, "header")?.clone()))
 }
 
 /// Frees a header from sxr_header_new or sxr_header_copy.

@@ -25,7 +25,7 @@ impl Handle for sxr_image {
 /// Makes an image of one part, with zero for every sample. Errors: SXR_ERROR_UNSUPPORTED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_image_new(header: *const sxr_header, image: *mut *mut sxr_image) -> sxr_status {
-    guard(|| create(image, "image", || Image::new(handle(header, "header")?)))
+    create(image, "image", || Image::new(handle(header, "header")?))
 }
 
 /// Loads a whole file. Errors: those of sxr_reader_open and sxr_reader_read.
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn sxr_image_load(
     options: *const sxr_read_options,
     image: *mut *mut sxr_image,
 ) -> sxr_status {
-    guard(|| create(image, "image", || Image::load(arguments::path(path, "path")?, &read_options(options)?)))
+    create(image, "image", || Image::load(arguments::path(path, "path")?, &read_options(options)?))
 }
 
 /// Loads all of a file that is open, such as a stream. Errors: those of sxr_reader_read.
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn sxr_image_read(
     options: *const sxr_read_options,
     image: *mut *mut sxr_image,
 ) -> sxr_status {
-    guard(|| create(image, "image", || Image::read(handle(reader, "reader")?, &read_options(options)?)))
+    create(image, "image", || Image::read(handle(reader, "reader")?, &read_options(options)?))
 }
 
 /// Saves an image, and replaces `path` atomically. The mip or rip levels of a new image are
@@ -123,11 +123,9 @@ pub unsafe extern "C" fn sxr_image_samples(
     component: sxr_component,
     samples: *mut *const f32,
 ) -> sxr_status {
-    guard(|| {
-        give(samples, "samples", || {
-            let (image, layer) = (handle(image, "image")?, optional_text(layer, "layer")?);
-            Ok(image.samples(part, layer, component_in(image.header(part)?, layer, component)?)?.as_ptr())
-        })
+    give(samples, "samples", || {
+        let (image, layer) = (handle(image, "image")?, optional_text(layer, "layer")?);
+        Ok(image.samples(part, layer, component_in(image.header(part)?, layer, component)?)?.as_ptr())
     })
 }
 
@@ -142,12 +140,10 @@ pub unsafe extern "C" fn sxr_image_edit_samples(
     component: sxr_component,
     samples: *mut *mut f32,
 ) -> sxr_status {
-    guard(|| {
-        give(samples.cast(), "samples", || {
-            let (layer, image) = (owned_layer(layer)?, handle_mut(image, "image")?);
-            let component = component_in(image.header(part)?, layer.as_deref(), component)?;
-            Ok(image.samples_mut(part, layer.as_deref(), component)?.as_mut_ptr().cast_const())
-        })
+    give(samples.cast(), "samples", || {
+        let (layer, image) = (owned_layer(layer)?, handle_mut(image, "image")?);
+        let component = component_in(image.header(part)?, layer.as_deref(), component)?;
+        Ok(image.samples_mut(part, layer.as_deref(), component)?.as_mut_ptr().cast_const())
     })
 }
 
@@ -168,11 +164,9 @@ pub unsafe extern "C" fn sxr_image_channel(
     sample_type: sxr_type,
     samples: *mut *const c_void,
 ) -> sxr_status {
-    guard(|| {
-        give(samples, "samples", || match (handle(image, "image")?, text(name, "name")?, is_uint(sample_type)?) {
-            (image, name, true) => Ok(image.channel::<u32>(part, name)?.as_ptr().cast()),
-            (image, name, false) => Ok(image.channel::<f32>(part, name)?.as_ptr().cast()),
-        })
+    give(samples, "samples", || match (handle(image, "image")?, text(name, "name")?, is_uint(sample_type)?) {
+        (image, name, true) => Ok(image.channel::<u32>(part, name)?.as_ptr().cast()),
+        (image, name, false) => Ok(image.channel::<f32>(part, name)?.as_ptr().cast()),
     })
 }
 
@@ -186,12 +180,10 @@ pub unsafe extern "C" fn sxr_image_edit_channel(
     sample_type: sxr_type,
     samples: *mut *mut c_void,
 ) -> sxr_status {
-    guard(|| {
-        give(samples.cast::<*const c_void>(), "samples", || {
-            match (text(name, "name")?, handle_mut(image, "image")?, is_uint(sample_type)?) {
-                (name, image, true) => Ok(image.channel_mut::<u32>(part, name)?.as_mut_ptr().cast_const().cast()),
-                (name, image, false) => Ok(image.channel_mut::<f32>(part, name)?.as_mut_ptr().cast_const().cast()),
-            }
-        })
+    give(samples.cast::<*const c_void>(), "samples", || {
+        match (text(name, "name")?, handle_mut(image, "image")?, is_uint(sample_type)?) {
+            (name, image, true) => Ok(image.channel_mut::<u32>(part, name)?.as_mut_ptr().cast_const().cast()),
+            (name, image, false) => Ok(image.channel_mut::<f32>(part, name)?.as_mut_ptr().cast_const().cast()),
+        }
     })
 }

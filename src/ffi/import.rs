@@ -5,7 +5,7 @@ use super::constants::{Constant, constants, sxr_kind};
 use super::image::sxr_image;
 use super::options::{read_options, sxr_read_options};
 use super::spectrum::sxr_spectrum;
-use super::status::{guard, sxr_status};
+use super::status::sxr_status;
 use crate::base::{About, Result};
 use crate::exchange::{Decimal, ImportOptions, Importer, Unit, import_spectrum};
 use crate::layout::Bands;
@@ -78,9 +78,7 @@ pub struct sxr_import_options {
 }
 
 // SAFETY: six words, a double and four 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_import_options {
-    const NAME: &'static str = "sxr_import_options";
-}
+unsafe impl Growable for sxr_import_options {}
 
 unsafe fn import_options(options: *const sxr_import_options, read: *const sxr_read_options) -> Result<ImportOptions> {
     let given = growable(options)?;
@@ -119,11 +117,7 @@ pub unsafe extern "C" fn sxr_image_import(
     read: *const sxr_read_options,
     image: *mut *mut sxr_image,
 ) -> sxr_status {
-    guard(|| {
-        create(image, "image", || {
-            Importer::open(arguments::path(path, "path")?, &import_options(options, read)?)?.load()
-        })
-    })
+    create(image, "image", || Importer::open(arguments::path(path, "path")?, &import_options(options, read)?)?.load())
 }
 
 /// Reads a curve from a text file, such as a spectrometer's export; free it. Of several spectra,
@@ -135,9 +129,5 @@ pub unsafe extern "C" fn sxr_spectrum_import(
     read: *const sxr_read_options,
     spectrum: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(spectrum, "spectrum", || {
-            import_spectrum(arguments::path(path, "path")?, &import_options(options, read)?)
-        })
-    })
+    create(spectrum, "spectrum", || import_spectrum(arguments::path(path, "path")?, &import_options(options, read)?))
 }

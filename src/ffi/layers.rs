@@ -1,6 +1,6 @@
 //! `sxr_header`: spectral layers, their bands and their pairs.
 
-use super::arguments::{array, handle, handle_mut, lend_array, nth, optional_text, put_optional};
+use super::arguments::{self, array, handle, handle_mut, lend_array, nth, optional_text, put_optional};
 use super::constants::{Constant, component_in, sxr_component, sxr_kind};
 use super::header::sxr_header;
 use super::status::{guard, sxr_status, value};
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn sxr_header_set_bands(
     guard(|| {
         let (layer, bands) = (
             optional_text(layer, "layer")?.unwrap_or("").to_owned(),
-            Bands::new(array(wavelengths, count, "wavelengths")?)?,
+            arguments::bands(wavelengths, count, "wavelengths")?,
         );
         handle_mut(header, "header")?.set_bands(&layer, Constant::from_c(kind)?, &bands)
     })
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn sxr_header_wavelengths(
     wavelengths: *mut *const f64,
     count: *mut usize,
 ) -> sxr_status {
-    guard(|| lend_array(wavelengths, "wavelengths", count, || Ok(bands(header, layer, component)?.wavelengths())))
+    lend_array(wavelengths, "wavelengths", count, || Ok(bands(header, layer, component)?.wavelengths()))
 }
 
 /// Lends a layer's pairs: an incoming and an outgoing wavelength for each of `count` slots, which
@@ -144,10 +144,8 @@ pub unsafe extern "C" fn sxr_header_pairs(
     pairs: *mut *const f64,
     count: *mut usize,
 ) -> sxr_status {
-    guard(|| {
-        lend_array(pairs.cast(), "pairs", count, || {
-            Ok(handle(header, "header")?.layer(optional_text(layer, "layer")?)?.pairs())
-        })
+    lend_array(pairs.cast(), "pairs", count, || {
+        Ok(handle(header, "header")?.layer(optional_text(layer, "layer")?)?.pairs())
     })
 }
 

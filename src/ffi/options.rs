@@ -140,19 +140,13 @@ pub struct sxr_region {
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_read_options {
-    const NAME: &'static str = "sxr_read_options";
-}
+unsafe impl Growable for sxr_read_options {}
 
 // SAFETY: as above.
-unsafe impl Growable for sxr_write_options {
-    const NAME: &'static str = "sxr_write_options";
-}
+unsafe impl Growable for sxr_write_options {}
 
 // SAFETY: as above.
-unsafe impl Growable for sxr_region {
-    const NAME: &'static str = "sxr_region";
-}
+unsafe impl Growable for sxr_region {}
 
 pub(super) unsafe fn report(report: *const sxr_report) -> Result<Report> {
     Ok(optional_handle(report, "report")?.map(|collected| collected.report.clone()).unwrap_or_default())

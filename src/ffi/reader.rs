@@ -35,7 +35,7 @@ pub unsafe extern "C" fn sxr_reader_open(
     options: *const sxr_read_options,
     reader: *mut *mut sxr_reader,
 ) -> sxr_status {
-    guard(|| create(reader, "reader", || Reader::open(arguments::path(path, "path")?, &read_options(options)?)))
+    create(reader, "reader", || Reader::open(arguments::path(path, "path")?, &read_options(options)?))
 }
 
 /// As sxr_reader_open, from a stream. The stream's memory or callbacks must last as long as the reader.
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn sxr_reader_open_stream(
     options: *const sxr_read_options,
     reader: *mut *mut sxr_reader,
 ) -> sxr_status {
-    guard(|| create(reader, "reader", || Reader::open(handle(stream, "stream")?.origin()?, &read_options(options)?)))
+    create(reader, "reader", || Reader::open(handle(stream, "stream")?.origin()?, &read_options(options)?))
 }
 
 /// Closes a file and frees its headers.

@@ -2,7 +2,7 @@
 
 use super::arguments::{Handle, create, destroy, handle};
 use super::constants::{Constant, sxr_severity};
-use super::status::{guard, sxr_status, value};
+use super::status::{sxr_status, value};
 use crate::base::panics::lock;
 use crate::base::{Entry, Report, Result, error};
 use crate::meta::Name;
@@ -37,7 +37,7 @@ unsafe fn lend(report: *const sxr_report, text: String) -> Result<*const c_char>
 /// Makes an empty report.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_report_new(report: *mut *mut sxr_report) -> sxr_status {
-    guard(|| create(report, "report", || Ok(Collected::default())))
+    create(report, "report", || Ok(Collected::default()))
 }
 
 /// Frees a report. A writer that was opened with it may go on.

@@ -1,6 +1,6 @@
 //! Resampling onto other bands, and what a captured band responds to.
 
-use super::arguments::{array, array_mut, create, handle, handle_mut, optional_text};
+use super::arguments::{self, array, array_mut, create, handle, handle_mut, optional_text};
 use super::constants::{component_in, sxr_component};
 use super::header::sxr_header;
 use super::image::sxr_image;
@@ -10,7 +10,6 @@ use super::report::sxr_report;
 use super::spectrum::sxr_spectrum;
 use super::status::{guard, sxr_status};
 use crate::image::resample;
-use crate::layout::Bands;
 use std::ffi::c_char;
 
 /// Moves one spectrum onto other bands. Each new value is the mean of the old ones over its gate,
@@ -27,8 +26,8 @@ pub unsafe extern "C" fn sxr_resample_bands(
     report: *mut sxr_report,
 ) -> sxr_status {
     guard(|| {
-        let from = Bands::new(array(wavelengths, count, "wavelengths")?)?;
-        let to = Bands::new(array(new_wavelengths, new_count, "new_wavelengths")?)?;
+        let from = arguments::bands(wavelengths, count, "wavelengths")?;
+        let to = arguments::bands(new_wavelengths, new_count, "new_wavelengths")?;
         let found = resample::spectrum(&from, array(values, count, "values")?, &to, &options::report(report)?)?;
         array_mut(new_values, new_count, "new_values")?.copy_from_slice(&found);
         Ok(())
@@ -52,7 +51,7 @@ pub unsafe extern "C" fn sxr_image_resample(
     options: *const sxr_read_options,
 ) -> sxr_status {
     guard(|| {
-        let (layer, bands) = (owned_layer(layer)?, Bands::new(array(wavelengths, count, "wavelengths")?)?);
+        let (layer, bands) = (owned_layer(layer)?, arguments::bands(wavelengths, count, "wavelengths")?);
         let options = read_options(options)?;
         handle_mut(image, "image")?.resample(part, layer.as_deref(), &bands, options.threads, &options.report)
     })
@@ -69,10 +68,8 @@ pub unsafe extern "C" fn sxr_header_band_response(
     band: usize,
     response: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(response, "response", || {
-            let (header, layer) = (handle(header, "header")?, optional_text(layer, "layer")?);
-            header.band_response(layer, component_in(header, layer, component)?, band)
-        })
+    create(response, "response", || {
+        let (header, layer) = (handle(header, "header")?, optional_text(layer, "layer")?);
+        header.band_response(layer, component_in(header, layer, component)?, band)
     })
 }

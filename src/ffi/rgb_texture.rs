@@ -2,7 +2,7 @@
 
 use super::arguments::{array, create};
 use super::constants::{Constant, SXR_FLOAT, SXR_HALF, constants, sxr_type};
-use super::status::{guard, sxr_status};
+use super::status::sxr_status;
 use super::texture::{TextureRequest, sxr_texture, sxr_texture_options};
 use crate::color::uplift::Transfer;
 use crate::shade::rgb::{PixelType, RgbPixels};
@@ -34,14 +34,12 @@ pub unsafe extern "C" fn sxr_texture_from_rgb(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| {
-        create(texture, "texture", || {
-            let (pixel_type, mut request) = (Constant::from_c(sample_type)?, TextureRequest::new(options)?);
-            let bytes = array(pixels.cast(), RgbPixels::byte_count(pixel_type, width, height, slot_count)?, "pixels")?;
-            // The image is linear, so the texture has no curve left to undo.
-            let transfer = request.texture.rgb.get_or_insert_default().transfer.replace(Transfer::Linear);
-            let image = RgbPixels { bytes, pixel_type, width, height, slot_count }.to_image(transfer)?;
-            Texture::copy(&image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
-        })
+    create(texture, "texture", || {
+        let (pixel_type, mut request) = (Constant::from_c(sample_type)?, TextureRequest::new(options)?);
+        let bytes = array(pixels.cast(), RgbPixels::byte_count(pixel_type, width, height, slot_count)?, "pixels")?;
+        // The image is linear, so the texture has no curve left to undo.
+        let transfer = request.texture.rgb.get_or_insert_default().transfer.replace(Transfer::Linear);
+        let image = RgbPixels { bytes, pixel_type, width, height, slot_count }.to_image(transfer)?;
+        Texture::copy(&image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
     })
 }

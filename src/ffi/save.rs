@@ -9,7 +9,7 @@ use super::status::{guard, sxr_status};
 use super::stream::sxr_stream;
 use crate::base::{Result, error};
 use crate::io::{Target, save, save_spectra};
-use crate::layout::{Bands, Kind};
+use crate::layout::Kind;
 use std::ffi::c_char;
 
 /// Saves `samples[height][width][band_count]`, with a generated RGB preview. With SXR_POLARIZED it
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn sxr_save_spectra(
     options: *const sxr_write_options,
 ) -> sxr_status {
     guard(|| {
-        let (kind, bands) = (Kind::from_c(kind)?, Bands::new(array(wavelengths, band_count, "wavelengths")?)?);
+        let (kind, bands) = (Kind::from_c(kind)?, arguments::bands(wavelengths, band_count, "wavelengths")?);
         let count = [height, band_count, kind.components().len()].into_iter().try_fold(width, usize::checked_mul);
         let samples =
             array(samples, count.ok_or_else(|| error!(Argument, "the size {width} x {height} overflows"))?, "samples")?;

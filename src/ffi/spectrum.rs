@@ -25,10 +25,8 @@ pub unsafe extern "C" fn sxr_spectrum_new(
     count: usize,
     spectrum: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(spectrum, "spectrum", || {
-            Spectrum::new(array(wavelengths, count, "wavelengths")?, array(values, count, "values")?)
-        })
+    create(spectrum, "spectrum", || {
+        Spectrum::new(array(wavelengths, count, "wavelengths")?, array(values, count, "values")?)
     })
 }
 
@@ -83,11 +81,9 @@ pub unsafe extern "C" fn sxr_header_spectrum(
     name: *const c_char,
     spectrum: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(spectrum, "spectrum", || {
-            let name = text(name, "name")?;
-            handle(header, "header")?.spectrum(name)?.ok_or_else(|| error!(NotFound, "there is no attribute {name:?}"))
-        })
+    create(spectrum, "spectrum", || {
+        let name = text(name, "name")?;
+        handle(header, "header")?.spectrum(name)?.ok_or_else(|| error!(NotFound, "there is no attribute {name:?}"))
     })
 }
 
@@ -118,11 +114,9 @@ pub unsafe extern "C" fn sxr_header_filter(
     band: usize,
     filter: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(filter, "filter", || {
-            let (header, layer) = (handle(header, "header")?, optional_text(layer, "layer")?);
-            let found = header.filter(layer, component_in(header, layer, component)?, band)?;
-            found.ok_or_else(|| error!(NotFound, "band {band} has no filter, and so has its default gate"))
-        })
+    create(filter, "filter", || {
+        let (header, layer) = (handle(header, "header")?, optional_text(layer, "layer")?);
+        let found = header.filter(layer, component_in(header, layer, component)?, band)?;
+        found.ok_or_else(|| error!(NotFound, "band {band} has no filter, and so has its default gate"))
     })
 }

@@ -3,7 +3,7 @@
 use super::arguments::{
     Growable, Handle, User, array, checked_array, create, destroy, flags, growable, handle, lend_array,
 };
-use super::status::{guard, sxr_status};
+use super::status::sxr_status;
 use crate::base::panics::lock;
 use crate::base::{Result, bail};
 use crate::container::{Sink, Source, read_slice};
@@ -45,9 +45,7 @@ pub struct sxr_callbacks {
 }
 
 // SAFETY: words leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_callbacks {
-    const NAME: &'static str = "sxr_callbacks";
-}
+unsafe impl Growable for sxr_callbacks {}
 
 /// The file that was last completed in a stream that owns its memory.
 type FinishedFile = Arc<Mutex<Arc<Vec<u8>>>>;
@@ -200,7 +198,7 @@ impl Sink for Callbacks {
 /// replaces the one before; a failed save leaves it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sxr_stream_new(stream: *mut *mut sxr_stream) -> sxr_status {
-    guard(|| create(stream, "stream", || Ok(Stream::Owned(FinishedFile::default()))))
+    create(stream, "stream", || Ok(Stream::Owned(FinishedFile::default())))
 }
 
 /// Makes a read-only stream over a file in your memory, which is not copied and must not change
@@ -211,11 +209,9 @@ pub unsafe extern "C" fn sxr_stream_from_memory(
     size: usize,
     stream: *mut *mut sxr_stream,
 ) -> sxr_status {
-    guard(|| {
-        create(stream, "stream", || {
-            let start = checked_array(bytes.cast::<u8>(), size, "bytes")?;
-            Ok(Stream::Borrowed(CallerMemory { start, length: size }))
-        })
+    create(stream, "stream", || {
+        let start = checked_array(bytes.cast::<u8>(), size, "bytes")?;
+        Ok(Stream::Borrowed(CallerMemory { start, length: size }))
     })
 }
 
@@ -228,26 +224,24 @@ pub unsafe extern "C" fn sxr_stream_from_callbacks(
     stream_flags: u32,
     stream: *mut *mut sxr_stream,
 ) -> sxr_status {
-    guard(|| {
-        create(stream, "stream", || {
-            let sxr_callbacks { user, read, size, write, .. } = growable(callbacks)?;
-            if read.is_none() && write.is_none() {
-                bail!(Argument, "`callbacks` is NULL, or has neither `read` nor `write`");
-            }
-            if i64::try_from(start).is_err() {
-                bail!(Argument, "the start {start} overflows");
-            }
-            let is_concurrent = flags(stream_flags, SXR_STREAM_CONCURRENT)?(SXR_STREAM_CONCURRENT);
-            Ok(Stream::Callbacks(Arc::new(Callbacks {
-                user: User::new(user),
-                read,
-                size,
-                write,
-                start,
-                is_concurrent,
-                one_at_a_time: Mutex::new(()),
-            })))
-        })
+    create(stream, "stream", || {
+        let sxr_callbacks { user, read, size, write, .. } = growable(callbacks)?;
+        if read.is_none() && write.is_none() {
+            bail!(Argument, "`callbacks` is NULL, or has neither `read` nor `write`");
+        }
+        if i64::try_from(start).is_err() {
+            bail!(Argument, "the start {start} overflows");
+        }
+        let is_concurrent = flags(stream_flags, SXR_STREAM_CONCURRENT)?(SXR_STREAM_CONCURRENT);
+        Ok(Stream::Callbacks(Arc::new(Callbacks {
+            user: User::new(user),
+            read,
+            size,
+            write,
+            start,
+            is_concurrent,
+            one_at_a_time: Mutex::new(()),
+        })))
     })
 }
 
@@ -259,12 +253,10 @@ pub unsafe extern "C" fn sxr_stream_bytes(
     bytes: *mut *const c_void,
     size: *mut usize,
 ) -> sxr_status {
-    guard(|| {
-        lend_array(bytes.cast(), "bytes", size, || match handle(stream, "stream")? {
-            Stream::Borrowed(memory) => array(memory.start, memory.length, "bytes"),
-            Stream::Owned(finished) => Ok((*Arc::as_ptr(&lock(finished))).as_slice()),
-            Stream::Callbacks(_) => bail!(Argument, "a stream over callbacks has no bytes of its own"),
-        })
+    lend_array(bytes.cast(), "bytes", size, || match handle(stream, "stream")? {
+        Stream::Borrowed(memory) => array(memory.start, memory.length, "bytes"),
+        Stream::Owned(finished) => Ok((*Arc::as_ptr(&lock(finished))).as_slice()),
+        Stream::Callbacks(_) => bail!(Argument, "a stream over callbacks has no bytes of its own"),
     })
 }
 

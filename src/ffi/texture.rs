@@ -118,9 +118,7 @@ pub struct sxr_texture_options {
 }
 
 // SAFETY: words and pairs of 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_texture_options {
-    const NAME: &'static str = "sxr_texture_options";
-}
+unsafe impl Growable for sxr_texture_options {}
 
 /// The checked form of `sxr_texture_options`.
 pub(super) struct TextureRequest {
@@ -178,11 +176,9 @@ pub unsafe extern "C" fn sxr_texture_load(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| {
-        create(texture, "texture", || {
-            let request = TextureRequest::new(options)?;
-            request.read(&Reader::open(arguments::path(path, "path")?, &request.reading)?)
-        })
+    create(texture, "texture", || {
+        let request = TextureRequest::new(options)?;
+        request.read(&Reader::open(arguments::path(path, "path")?, &request.reading)?)
     })
 }
 
@@ -193,7 +189,7 @@ pub unsafe extern "C" fn sxr_texture_read(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| create(texture, "texture", || TextureRequest::new(options)?.read(handle(reader, "reader")?)))
+    create(texture, "texture", || TextureRequest::new(options)?.read(handle(reader, "reader")?))
 }
 
 /// Copies one layer of an image into a texture. If the image has levels, the texture makes its own.
@@ -204,11 +200,9 @@ pub unsafe extern "C" fn sxr_texture_new(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| {
-        create(texture, "texture", || {
-            let (image, request) = (handle(image, "image")?, TextureRequest::new(options)?);
-            Texture::copy(image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
-        })
+    create(texture, "texture", || {
+        let (image, request) = (handle(image, "image")?, TextureRequest::new(options)?);
+        Texture::copy(image, &request.region(&image.headers())?, &request.texture, &request.reading.context())
     })
 }
 
@@ -222,13 +216,10 @@ pub unsafe extern "C" fn sxr_texture_from_buffers(
     options: *const sxr_texture_options,
     texture: *mut *mut sxr_texture,
 ) -> sxr_status {
-    guard(|| {
-        create(texture, "texture", || {
-            let (header, request) = (handle(header, "header")?, TextureRequest::new(options)?);
-            let (buffers, region) =
-                (buffer::buffers(buffers, buffer_count, header, false)?, request.region(&[header])?);
-            Texture::from_buffers(header, &buffers, &region, &request.texture, &request.reading.context())
-        })
+    create(texture, "texture", || {
+        let (header, request) = (handle(header, "header")?, TextureRequest::new(options)?);
+        let (buffers, region) = (buffer::buffers(buffers, buffer_count, header, false)?, request.region(&[header])?);
+        Texture::from_buffers(header, &buffers, &region, &request.texture, &request.reading.context())
     })
 }
 

@@ -63,9 +63,7 @@ pub struct sxr_uplift_options {
 }
 
 // SAFETY: three words, a double and four 32-bit fields leave no padding, and zero suits each field.
-unsafe impl Growable for sxr_uplift_options {
-    const NAME: &'static str = "sxr_uplift_options";
-}
+unsafe impl Growable for sxr_uplift_options {}
 
 pub(super) unsafe fn uplift_options(options: *const sxr_uplift_options) -> Result<UpliftOptions> {
     let given = growable(options)?;
@@ -95,11 +93,9 @@ pub unsafe extern "C" fn sxr_spectrum_uplift(
     report: *mut sxr_report,
     spectrum: *mut *mut sxr_spectrum,
 ) -> sxr_status {
-    guard(|| {
-        create(spectrum, "spectrum", || {
-            let color = array(rgb.cast::<[f64; 3]>(), 1, "rgb")?[0];
-            spectrum_of(color, &uplift_options(options)?, &options::report(report)?)
-        })
+    create(spectrum, "spectrum", || {
+        let color = array(rgb.cast::<[f64; 3]>(), 1, "rgb")?[0];
+        spectrum_of(color, &uplift_options(options)?, &options::report(report)?)
     })
 }
 

@@ -43,7 +43,7 @@ pub unsafe extern "C" fn sxr_writer_open(
     options: *const sxr_write_options,
     writer: *mut *mut sxr_writer,
 ) -> sxr_status {
-    guard(|| create(writer, "writer", || open(arguments::path(path, "path")?.into(), headers, header_count, options)))
+    create(writer, "writer", || open(arguments::path(path, "path")?.into(), headers, header_count, options))
 }
 
 /// As sxr_writer_open, into a stream. The stream's callbacks must last as long as the writer.
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn sxr_writer_open_stream(
     options: *const sxr_write_options,
     writer: *mut *mut sxr_writer,
 ) -> sxr_status {
-    guard(|| create(writer, "writer", || open(handle(stream, "stream")?.target()?, headers, header_count, options)))
+    create(writer, "writer", || open(handle(stream, "stream")?.target()?, headers, header_count, options))
 }
 
 /// Writes one region from buffers that hold its channels, as for sxr_save. Any number of threads

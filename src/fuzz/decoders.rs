@@ -45,6 +45,10 @@ impl OneChunk {
         self.codec.compress(self.rect, raw, Effort::Balanced, scratch, &mut packed).unwrap().then_some(packed)
     }
 
+    fn whole(&self) -> Wanted<'_> {
+        Wanted::all_of(&self.codec.layout, self.rect)
+    }
+
     fn decompress(&self, wanted: &Wanted<'_>, packed: &[u8], scratch: &mut Scratch) -> Option<Vec<u8>> {
         let mut raw = vec![0; self.size];
         tolerated(self.codec.decompress(wanted, packed, &mut raw, scratch)).map(|()| raw)
@@ -55,11 +59,11 @@ impl OneChunk {
 pub(super) fn piz(bytes: &[u8]) {
     let Some((&shape, packed)) = bytes.split_first_chunk() else { return };
     let (chunk, scratch) = (OneChunk::piz(shape), &mut Scratch::default());
-    let Some(raw) = chunk.decompress(&chunk.rect.into(), packed, scratch) else { return };
-    let first_row = Wanted { chunk: chunk.rect, lines: 0..1, channels: Some(&[true, false]) };
+    let Some(raw) = chunk.decompress(&chunk.whole(), packed, scratch) else { return };
+    let first_row = Wanted { lines: 0..1, channels: Some(&[true, false]), ..chunk.whole() };
     assert!(chunk.decompress(&first_row, packed, scratch).unwrap().starts_with(&raw[..2 * chunk.rect.width]));
     if let Some(again) = chunk.compress(&raw, scratch) {
-        assert!(chunk.decompress(&chunk.rect.into(), &again, scratch) == Some(raw));
+        assert!(chunk.decompress(&chunk.whole(), &again, scratch) == Some(raw));
     }
 }
 
@@ -92,7 +96,7 @@ pub(super) fn inflate(bytes: &[u8]) {
     let stream = [&[0x78, 0x01], bytes, &libdeflater::adler32(&plain).to_be_bytes()].concat();
     let is_sound = theirs.zlib_decompress(&stream, &mut plain) == Ok(plain.len());
     let chunk = OneChunk::zip(plain.len());
-    let read = chunk.decompress(&chunk.rect.into(), &stream, &mut Scratch::default());
+    let read = chunk.decompress(&chunk.whole(), &stream, &mut Scratch::default());
     assert_eq!(read.is_some(), is_sound);
     if let Some(raw) = read {
         let mut again = vec![0; raw.len()];

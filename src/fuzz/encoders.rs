@@ -1,5 +1,6 @@
 //! Any bytes as the samples of a chunk: what each lossless encoder makes must decode to them.
 
+use crate::container::Wanted;
 use crate::container::codec::{Codec, Effort, Scratch};
 use crate::meta::{Channel, Compression, Name, Part, Rect, SampleType, Window};
 
@@ -39,7 +40,7 @@ pub(super) fn round_trip(bytes: &[u8]) {
     if codec.compress(chunk, &raw, effort, &mut scratch, &mut packed).unwrap() {
         let mut unpacked = vec![0; raw.len()];
         codec.check_sizes(packed.len(), raw.len()).unwrap();
-        codec.decompress(&chunk.into(), &packed, &mut unpacked, &mut scratch).unwrap();
+        codec.decompress(&Wanted::all_of(&codec.layout, chunk), &packed, &mut unpacked, &mut scratch).unwrap();
         assert!(unpacked == raw);
     }
 }

@@ -1,7 +1,7 @@
 //! A whole file in memory.
 
 use super::Frame;
-use crate::base::{About, Collect, Error, Limits, Result, alloc, bail, error};
+use crate::base::{About, Collect, Error, Limits, Result, alloc, bail, error, warning};
 use crate::io::{Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Target, WriteOptions, check_part, write_file};
 use crate::layout::Header;
 use crate::meta::{Rect, SampleType};
@@ -131,9 +131,11 @@ impl Image {
         let mut plans = Vec::new();
         for (part, chunks) in self.parts.iter().zip(&copied) {
             if part.levels == SmallerLevels::Stale && part.header.part.levels().len() > 1 && !options.make_levels {
-                let what = "the full resolution was edited, but the smaller levels were saved as they were; \
-                            the levels option generates them anew";
-                options.report.warn("", what);
+                warning!(
+                    options.report,
+                    "the full resolution was edited, but the smaller levels were saved as they were; \
+                            the levels option generates them anew"
+                );
             }
             plans.push(match (&part.frames, chunks) {
                 (Ok(frames), None) if part.mode == Mode::Rewrite && frames.iter().all(Frame::has_coefficients) => {

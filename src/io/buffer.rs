@@ -156,10 +156,8 @@ impl<'a> Buffer<'a> {
             }
         };
         check_count(self.samples.slots, slots.len())?;
-        for slot in &slots {
-            if let Slot::Channel(index) = *slot
-                && header.channels()[index].is_subsampled()
-            {
+        for index in slots.iter().filter_map(Slot::channel) {
+            if header.channels()[index].is_subsampled() {
                 bail!(
                     Unsupported,
                     "channel {} is subsampled; such a channel is kept by a rewrite, but not read or written by itself",
@@ -205,6 +203,11 @@ fn matrix_slots(layer: &Layer, order: &PairOrder, stated: Option<usize>) -> Resu
 }
 
 impl Slot {
+    /// The index of the channel, if the slot holds one.
+    pub(crate) fn channel(&self) -> Option<usize> {
+        if let Self::Channel(index) = *self { Some(index) } else { None }
+    }
+
     /// Every slot of a component, in the layer's own order.
     pub(crate) fn all(layer: &Layer, component: Component) -> Vec<Self> {
         let absent = |band: usize| {

@@ -1,6 +1,6 @@
 //! Keeps out of a header what would make OpenEXR refuse the file.
 
-use crate::base::{Report, Result};
+use crate::base::{Report, Result, warning};
 use crate::layout::Header;
 use crate::meta::{Part, Tiles};
 
@@ -29,7 +29,7 @@ pub(super) fn make_readable(header: &mut Header, report: &Report) -> Result<()> 
             header.set_tiles(Some(Tiles { width, height, ..tiles }))?;
         }
         None if is_too_large(window.width, header.compression().lines_per_chunk()) => {
-            report.warn("", "the lines are too long for OpenEXR 3.1 under this codec; ZIPS or tiles would suit it");
+            warning!(report, "the lines are too long for OpenEXR 3.1 under this codec; ZIPS or tiles would suit it");
         }
         _ => {}
     }

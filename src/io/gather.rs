@@ -52,10 +52,8 @@ impl<'a> Gather<'a> {
         let (mut sources, mut is_given) = (Vec::new(), vec![false; channels.len()]);
         for (number, buffer) in buffers.iter().enumerate() {
             let source = SourceBuffer::new(plan, region, buffer, options).about(format_args!("buffer {number}"))?;
-            for slot in &source.slots {
-                if let Slot::Channel(index) = *slot
-                    && std::mem::replace(&mut is_given[index], true)
-                {
+            for index in source.slots.iter().filter_map(Slot::channel) {
+                if std::mem::replace(&mut is_given[index], true) {
                     bail!(Argument, "buffer {number}: channel {} is given twice", channels[index].name);
                 }
             }

@@ -99,10 +99,8 @@ impl LevelGenerator {
     ) -> Result<()> {
         let sources = buffers.iter().map(|buffer| SourceBuffer::under(header, region, buffer)).try_collect_vec()?;
         let mut is_given = vec![false; header.channels().len()];
-        for slot in sources.iter().flat_map(|source| &source.slots) {
-            if let Slot::Channel(index) = *slot {
-                is_given[index] = true;
-            }
+        for index in sources.iter().flat_map(|source| &source.slots).filter_map(Slot::channel) {
+            is_given[index] = true;
         }
         let (number, row_length) = (piece.y / self.strip_rows, self.whole.width * is_given.len());
         let State { waiting, resized_strips, channels, spare } = &mut *lock(&self.state);

@@ -1,6 +1,6 @@
 //! What a caller may choose about a read or a write.
 
-use crate::base::{Context, Error, Limits, Progress, Report, Result, bail};
+use crate::base::{Context, Error, Limits, Progress, Report, Result, bail, warning};
 use crate::container::codec::Effort;
 use crate::layout::Header;
 use crate::meta::{Channel, Compression, Part, Rect, SampleType};
@@ -145,7 +145,7 @@ impl WriteOptions {
 
     /// Says that they were not applied to a part, which cannot be decoded or encoded for `reason`.
     pub(crate) fn warn_of_copy(&self, reason: &Error) {
-        self.report.warn("", format!("a part was copied without the changes asked for: {reason}"));
+        warning!(self.report, "a part was copied without the changes asked for: {reason}");
     }
 }
 

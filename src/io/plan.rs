@@ -3,7 +3,7 @@
 
 use super::compact::Stage;
 use super::{Preview, WriteOptions, compatibility, preview_space};
-use crate::base::{About, Collect, Entry, MapItems, Result, Severity, bail};
+use crate::base::{About, Collect, Entry, MapItems, Result, Severity, bail, warning};
 use crate::color::{self, Chromaticities, ColorOptions};
 use crate::container::codec::Codec;
 use crate::container::{Grid, RawLayout};
@@ -201,9 +201,10 @@ fn preview_weights(
 ) -> Result<Vec<Contribution>> {
     let conversion = space.conversion_from_srgb().filter(|_| !space.is_close_to(&Chromaticities::SRGB));
     if conversion.is_some() {
-        options
-            .report
-            .warn("", "the preview was generated in the color space that the file's attributes name, not in sRGB");
+        warning!(
+            options.report,
+            "the preview was generated in the color space that the file's attributes name, not in sRGB"
+        );
     }
     let pipeline = ColorOptions {
         linear: options.preview_linear,

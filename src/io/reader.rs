@@ -5,10 +5,12 @@ use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Collect, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some};
+use crate::base::{
+    About, Collect, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some, warning,
+};
 use crate::color::uplift::RgbChannels;
 use crate::container::codec::{self, Codec};
-use crate::container::{Grid, Input, OffsetTables, RawLayout, Wanted};
+use crate::container::{Grid, Input, OffsetTables, Wanted};
 use crate::layout::{Findings, Header};
 use crate::meta::Rect;
 use crate::pixels::chunk_buffer;
@@ -42,7 +44,7 @@ pub struct Reader {
     /// For each part whose spectra are compact.
     expanders: Vec<Option<Expander>>,
     /// For each part, made when its pixels are first wanted.
-    decoders: Vec<OnceLock<Result<(Codec, RawLayout)>>>,
+    decoders: Vec<OnceLock<Result<Codec>>>,
     is_incomplete: bool,
     limits: Limits,
 }
@@ -125,7 +127,7 @@ impl Reader {
         match self.input.load_tables().about(&self.name)? {
             OffsetTables::Sound => {}
             OffsetTables::Recovered => {
-                options.report.warn("", "the offset table was not filled in; every chunk was found without it")
+                warning!(options.report, "the offset table was not filled in; every chunk was found without it")
             }
             OffsetTables::Missing(count) => {
                 let all: usize = self.input.grids.iter().map(|grid| grid.count).sum();
@@ -208,9 +210,9 @@ impl Reader {
         Ok(())
     }
 
-    fn decoder(&self, part: usize) -> Result<&(Codec, RawLayout)> {
+    fn decoder(&self, part: usize) -> Result<&Codec> {
         let stored = self.expanders[part].as_ref().map_or(&self.headers[part].part, |expander| &expander.stored);
-        let decoder = self.decoders[part].get_or_init(|| Ok((Codec::new(stored)?, RawLayout::new(stored))));
+        let decoder = self.decoders[part].get_or_init(|| Codec::new(stored));
         decoder.as_ref().map_err(|cause| Error::new(cause.kind(), format!("{}{cause}", self.part_prefix(part))))
     }
 
@@ -230,7 +232,7 @@ impl Reader {
     pub(crate) fn check_plausible(&self, part: usize) -> Result<()> {
         let check = || {
             self.check_tables()?;
-            let ((codec, layout), grid) = (self.decoder(part)?, self.grid(part));
+            let (codec @ Codec { layout, .. }, grid) = (self.decoder(part)?, self.grid(part));
             self.limits.check_chunk_bytes(layout.size(grid.rect(0)))?;
             let window = self.headers[part].data_window();
             let whole = Rect { x: 0, y: 0, width: window.width, height: window.height };
@@ -276,7 +278,7 @@ impl Reader {
         self.check_tables()?;
         let (part, header) = (region.part, &self.headers[region.part]);
         let rect = region.rect(&header.part)?;
-        let ((_, layout), grid) = (self.decoder(part)?, self.grid(part));
+        let (Codec { layout, .. }, grid) = (self.decoder(part)?, self.grid(part));
         if buffers.is_empty() {
             bail!(Argument, "there is no buffer to read into");
         }
@@ -295,7 +297,7 @@ impl Reader {
             let index = touched.get(nth);
             let chunk = grid.rect(index);
             let lines = chunk.y.max(rect.y)..chunk.bottom().min(rect.bottom());
-            let wanted = Wanted { chunk, lines, channels: Some(stored_channels.as_ref().unwrap_or(&channels)) };
+            let wanted = Wanted { layout, chunk, lines, channels: Some(stored_channels.as_ref().unwrap_or(&channels)) };
             let Worker { decoding, compact, scatter: rows } = worker;
             let raw =
                 self.input.has_chunk(part, index).then(|| self.decode(part, index, &wanted, decoding)).transpose();
@@ -314,18 +316,12 @@ impl Reader {
     }
 
     /// The uncompressed bytes of a chunk. Only the wanted rows are sure to be right.
-    fn decode<'a>(
-        &self,
-        part: usize,
-        index: usize,
-        wanted: &Wanted<'_>,
-        buffers: &'a mut Decoding,
-    ) -> Result<&'a [u8]> {
-        let (codec, layout) = self.decoder(part)?;
-        let size = layout.size(wanted.chunk);
+    fn decode<'a>(&self, part: usize, index: usize, wanted: &Wanted, buffers: &'a mut Decoding) -> Result<&'a [u8]> {
+        let codec = self.decoder(part)?;
+        let size = wanted.layout.size(wanted.chunk);
         self.limits.check_chunk_bytes(size)?;
         let size = usize::try_from(size).unwrap_or(usize::MAX);
-        let packed = self.input.read_wanted(part, index, layout, wanted, &mut buffers.packed)?;
+        let packed = self.input.read_wanted(part, index, wanted, &mut buffers.packed)?;
         if packed.len() == size {
             return Ok(packed);
         }

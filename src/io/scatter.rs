@@ -73,10 +73,8 @@ impl<'a> Scatter<'a> {
     /// For each channel of the part, whether a buffer takes it.
     pub(super) fn wanted_channels(&self) -> Vec<bool> {
         let mut is_wanted = vec![false; self.channels.len()];
-        for slot in self.targets.iter().flat_map(|target| &target.slots) {
-            if let Slot::Channel(index) = *slot {
-                is_wanted[index] = true;
-            }
+        for index in self.targets.iter().flat_map(|target| &target.slots).filter_map(Slot::channel) {
+            is_wanted[index] = true;
         }
         is_wanted
     }
@@ -153,13 +151,9 @@ impl<'a> Scatter<'a> {
             let mut integers = [0; SPAN];
             let loss = narrow_to_integers(&wide[..span.len], &mut integers);
             patch.store(view, span, number, &integers);
-            self.channel(slot).map_or(Ok(()), |channel| self.tally.count(loss, channel, at.span, "uint"))?;
+            slot.channel().map_or(Ok(()), |index| self.tally.count(loss, &self.channels[index], at.span, "uint"))?;
         }
         Ok(())
-    }
-
-    fn channel(&self, slot: Slot) -> Option<&Channel> {
-        if let Slot::Channel(index) = slot { Some(&self.channels[index]) } else { None }
     }
 
     /// The channel of `slot` and the bytes of its samples in the span, if the chunk has any.
@@ -225,8 +219,7 @@ fn space_out<T: Copy + Default>(values: &mut [T], channel: &Channel, at: &ChunkS
 /// A triangle or a square over the T bands has no room for ultraviolet input, nor a triangle for anti-Stokes pairs.
 fn warn_of_pairs_left_out(header: &Header, buffer: &Buffer<'_>, slots: &[Slot], report: &Report) {
     let Some(layer) = buffer.matrix_layer(header) else { return };
-    let read: HashSet<usize> =
-        slots.iter().filter_map(|slot| if let Slot::Channel(index) = *slot { Some(index) } else { None }).collect();
+    let read: HashSet<usize> = slots.iter().filter_map(Slot::channel).collect();
     let mut left_out = layer.channels(Component::Reradiation).iter().flatten().filter(|index| !read.contains(index));
     if let Some(&first) = left_out.next() {
         let (name, count) = (header.channels()[first].name(), 1 + left_out.count());

@@ -1,7 +1,7 @@
 //! Checks a file against the layout, and its samples against physics.
 
 use super::level_checks::LevelChecks;
-use crate::base::{About, Collect, Entry, MapItems, Report, Result, Severity};
+use crate::base::{About, Collect, Entry, MapItems, Report, Result, Severity, note, warning};
 use crate::color::{self, ColorLabel, ColorOptions, Weights};
 use crate::image::{Frame, Strips};
 use crate::io::{Origin, ReadOptions, Reader, Region};
@@ -22,8 +22,7 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
     for (part, header) in reader.headers().iter().enumerate() {
         if let Some(bound) = header.compact_bound() {
             let what = "which extends the layout; other programs need the file expanded";
-            let message = format!("{}the spectra are compact, within {bound}, {what}", reader.part_prefix(part));
-            options.report.add(Entry::new(Severity::Note, "", message));
+            note!(options.report, "{}the spectra are compact, within {bound}, {what}", reader.part_prefix(part));
         }
     }
     if options.header_only {
@@ -34,7 +33,7 @@ pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usiz
     for (part, header) in reader.headers().iter().enumerate() {
         if let Err(reason) = reader.check_decodable(part) {
             if !header.layers().is_empty() {
-                options.report.warn("", format!("the samples were not checked: {reason}"));
+                warning!(options.report, "the samples were not checked: {reason}");
             }
             continue;
         }

@@ -1,6 +1,6 @@
 //! `convert`: rewrites a file.
 
-use crate::base::{Entry, Report, Result, Severity};
+use crate::base::{Report, Result, note, warning};
 use crate::cli::options::{Storage, choice, whole_numbers};
 use crate::cli::terminal::Terminal;
 use crate::exchange::Format;
@@ -82,10 +82,9 @@ fn tell_if_type_stays(reader: &Reader, wanted: SampleType, report: &Report) {
         .flat_map(|header| header.color_channels().into_iter().map(|index| header.channels()[index].sample_type))
         .collect();
     if types.is_empty() {
-        report.warn("", "--type changed nothing: it applies to spectra and their previews, and the file has none");
+        warning!(report, "--type changed nothing: it applies to spectra and their previews, and the file has none");
     } else if types.iter().all(|&found| found == wanted) {
-        let what = format!("--type changed nothing: the spectra and their previews are {} already", wanted.name());
-        report.add(Entry::new(Severity::Note, "", what));
+        note!(report, "--type changed nothing: the spectra and their previews are {} already", wanted.name());
     }
 }
 

@@ -1,6 +1,6 @@
 //! The slots on which two layers are compared, and how the samples of each get there.
 
-use crate::base::{Report, Result, Sort, bail};
+use crate::base::{Report, Result, Sort, bail, warning};
 use crate::image::resample::plan::{MatrixPlan, Mix, covers};
 use crate::image::{LayerBlock, LayerReader};
 use crate::layout::{Bands, Component, Handedness, Pair, same_band};
@@ -139,7 +139,7 @@ pub(super) fn common(layers: &[LayerReader<'_>; 2], wanted: Option<&Bands>, repo
         let [test, reference] = layers.map(|spectra| spectra.header.handedness().unwrap_or(Handedness::Right));
         if component == Component::S3 && test != reference {
             routes[0].is_negated = true;
-            report.warn("", "the files differ in handedness, so S3 of the first is negated");
+            warning!(report, "the files differ in handedness, so S3 of the first is negated");
         }
         all.push(Common { component, bands, pairs, routes });
     }

@@ -1,6 +1,6 @@
 //! Finds which layers of two files belong together, and whether they can be compared at all.
 
-use crate::base::{Entry, Report, Result, Severity, bail, list_some};
+use crate::base::{Report, Result, bail, list_some, note, warning};
 use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::layout::{Component, key};
@@ -65,7 +65,7 @@ pub(super) fn check_comparable(layers: &[LayerReader<'_>; 2], report: &Report) -
         format!("its corner at ({}, {})", window.x, window.y)
     };
     if let Some(facts) = difference(&corner) {
-        report.warn("", format!("the data windows differ, and are laid over each other: {facts}"));
+        warning!(report, "the data windows differ, and are laid over each other: {facts}");
     }
     let units = |side: &LayerReader<'_>| side.header.part.string(key::UNITS).filter(|_| side.layer.has(Component::S0));
     if layers.iter().all(|side| units(side).is_some())
@@ -83,6 +83,6 @@ pub(super) fn note_the_rest(LayerReader { header, reader, .. }: &LayerReader<'_>
     let mut rest: Vec<&str> = plain.map(|index| header.channels()[index].name()).collect();
     rest.extend((header.part.levels().len() > 1).then_some("the smaller levels"));
     if !rest.is_empty() {
-        report.add(Entry::new(Severity::Note, "", format!("{}: not compared: {}", reader.name(), list_some(rest))));
+        note!(report, "{}: not compared: {}", reader.name(), list_some(rest));
     }
 }

@@ -3,7 +3,7 @@
 use super::files::{PictureFile, StripSink, alpha_channel};
 use super::view::PreviewReader;
 use super::{Format, Output, PreviewView};
-use crate::base::{Context, Entry, Result, Severity, alloc};
+use crate::base::{Context, Result, alloc, note, warning};
 use crate::cli::plot;
 use crate::color::{self, ColorOptions};
 use crate::image::{LayerReader, Strips};
@@ -120,8 +120,10 @@ impl Picture<'_> {
                 })?;
         }
         if not_finite > 0 {
-            let what = format!("NaN or infinity in {not_finite} of the pixels, which a PNG shows in magenta");
-            self.context.report.warn("", what);
+            warning!(
+                self.context.report,
+                "NaN or infinity in {not_finite} of the pixels, which a PNG shows in magenta"
+            );
         }
         Ok(())
     }
@@ -157,7 +159,7 @@ pub(crate) fn preview(
             let is_reflectance = view == PreviewView::Samples(Component::T) || !spectra.layer.has(Component::S0);
             let stops = picture.histogram()?.stops(is_reflectance);
             if stops != 0.0 {
-                context.report.add(Entry::new(Severity::Note, "", format!("the automatic exposure is {stops} stops")));
+                note!(context.report, "the automatic exposure is {stops} stops");
             }
             stops.exp2()
         }

@@ -2,8 +2,8 @@
 
 use super::palette::Palette;
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
-use crate::base::{About, Context, Entry, Report, Result, Severity, alloc, bail};
+use crate::base::{About, Context, Report, Result, alloc, bail};
+use crate::base::{note, panics::lock};
 use crate::color::{Camera, ColorOptions};
 use crate::image::stokes::Measure;
 use crate::image::{BlockSlots, LayerBlock, LayerReader};
@@ -88,8 +88,7 @@ fn band_at(bands: &Bands, nm: f64, report: &Report) -> Result<usize> {
     let Some(band) = (0..bands.len()).find(|&band| low <= nm && nm <= bands.gate(band)[1]) else {
         bail!(NotFound, "there is no band at {nm} nm; the bands cover {low} to {high} nm");
     };
-    let what = format!("the band that holds {nm} nm is the one at {} nm", bands.wavelengths()[band]);
-    report.add(Entry::new(Severity::Note, "", what));
+    note!(report, "the band that holds {nm} nm is the one at {} nm", bands.wavelengths()[band]);
     Ok(band)
 }
 

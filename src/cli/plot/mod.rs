@@ -6,7 +6,7 @@ mod raster;
 
 use super::picture::output::Draft;
 use super::picture::{Output, PreviewView};
-use crate::base::{Context, Result, bail};
+use crate::base::{Context, Result, bail, warning};
 use crate::image::stokes::Measure;
 use crate::image::{BlockSlots, LayerReader};
 use crate::layout::{Component, key};
@@ -74,9 +74,11 @@ fn means(spectra: &LayerReader<'_>, place: Rect, components: &[Component], conte
         Ok(())
     })?;
     if left_out > 0 {
-        let what =
-            format!("NaN or infinity in {left_out} of the samples of {}, which the plot leaves out", name(place));
-        context.report.warn("", what);
+        warning!(
+            context.report,
+            "NaN or infinity in {left_out} of the samples of {}, which the plot leaves out",
+            name(place)
+        );
     }
     Ok(sums.map(|sums| sums.into_iter().map(|(sum, count)| sum / count as f64).collect()))
 }

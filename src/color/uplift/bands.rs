@@ -3,7 +3,7 @@
 use super::sigmoid::position;
 use super::solver::WeightedGate;
 use super::{ColorFaults, Conversion, Daylight, Sigmoid, Solver, Transfer, UpliftOptions, Usage, scale_of};
-use crate::base::{Collect, MapItems, Report, Result, alloc};
+use crate::base::{Collect, MapItems, Report, Result, alloc, warning};
 use crate::color::integral::Cumulative;
 use crate::color::{Chromaticities, ColorSpace};
 use crate::layout::{Bands, Spectrum};
@@ -60,7 +60,7 @@ impl BandUplift {
         } else {
             let [low, high] = bands.range();
             let cause = format!("the bands, from {low} to {high} nm, are too few or too narrow a range to hold colors");
-            report.warn("", format!("{cause}; they get their part of each spectrum, whose color they do not have"));
+            warning!(report, "{cause}; they get their part of each spectrum, whose color they do not have");
             (daylight.continuous_solver(space)?, luminance)
         };
         let factor = if options.usage == Usage::Light { scale / luminance } else { scale };

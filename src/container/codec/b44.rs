@@ -69,13 +69,12 @@ impl B44 {
 
     pub(super) fn decompress(
         &self,
-        layout: &RawLayout,
-        wanted: &Wanted<'_>,
+        wanted: &Wanted,
         mut packed: &[u8],
         raw: &mut [u8],
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let chunk = wanted.chunk;
+        let Wanted { layout, chunk, .. } = *wanted;
         let cut_short = || error!(Corrupt, "the chunk ends before its pixels do");
         for (position, (format, lines)) in layout.channels.iter().zip(by_channel(layout, chunk)?).enumerate() {
             let Some(last) = lines.last() else { continue };
@@ -83,7 +82,7 @@ impl B44 {
                 let window = padded(format.samples(chunk));
                 let length = length_of_squares(packed, window.width * window.height / 16).ok_or_else(cut_short)?;
                 let squares = packed.split_off(..length).ok_or_else(cut_short)?;
-                if !wanted.has_channel(layout, position) {
+                if !wanted.has_channel(position) {
                     continue;
                 }
                 let plane = alloc::scratch(&mut scratch.plain, 2 * window.width * window.height)?;

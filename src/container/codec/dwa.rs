@@ -1,13 +1,11 @@
 //! Checks the counters that open a DWA chunk. The `exr` crate allocates whatever they say.
 
-use super::{RawLayout, Scratch, rle};
+use super::{Scratch, Wanted, rle};
 use crate::base::{Result, alloc, bail, error};
-use crate::meta::Rect;
 
 /// Refuses a chunk that claims more than `chunk` can hold. `raw` serves as scratch space.
 pub(super) fn check(
-    layout: &RawLayout,
-    chunk: Rect,
+    &Wanted { layout, chunk, .. }: &Wanted,
     packed: &[u8],
     raw: &mut [u8],
     scratch: &mut Scratch,

@@ -68,7 +68,7 @@ enum Method {
 pub(crate) struct Codec {
     compression: Compression,
     method: Method,
-    layout: RawLayout,
+    pub layout: RawLayout,
 }
 
 impl Codec {
@@ -166,7 +166,7 @@ impl Codec {
     /// Fills the wanted rows of `raw`. A chunk as long as `raw` is stored raw and does not come here.
     pub(crate) fn decompress(
         &self,
-        wanted: &Wanted<'_>,
+        wanted: &Wanted,
         packed: &[u8],
         raw: &mut [u8],
         scratch: &mut Scratch,
@@ -179,15 +179,16 @@ impl Codec {
                 raw.copy_from_slice(packed);
                 Ok(())
             }
-            Method::Rle => rle::decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::Zip => zip::decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::Pxr24 => pxr24::decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::Zstd => zstd::decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::B44(b44) => b44.decompress(&self.layout, wanted, packed, raw, scratch),
-            Method::Piz => scratch.piz.decompress(&self.layout, wanted, packed, raw),
-            Method::Dwa(codec) => dwa::check(&self.layout, chunk, packed, raw, scratch)
-                .and_then(|()| codec.decompress(chunk, packed, raw)),
-            Method::Htj2k => htj2k::decompress(&self.layout, wanted, packed, raw, &mut scratch.htj2k),
+            Method::Rle => rle::decompress(wanted, packed, raw, scratch),
+            Method::Zip => zip::decompress(wanted, packed, raw, scratch),
+            Method::Pxr24 => pxr24::decompress(wanted, packed, raw, scratch),
+            Method::Zstd => zstd::decompress(wanted, packed, raw, scratch),
+            Method::B44(b44) => b44.decompress(wanted, packed, raw, scratch),
+            Method::Piz => scratch.piz.decompress(wanted, packed, raw),
+            Method::Dwa(codec) => {
+                dwa::check(wanted, packed, raw, scratch).and_then(|()| codec.decompress(chunk, packed, raw))
+            }
+            Method::Htj2k => htj2k::decompress(wanted, packed, raw, &mut scratch.htj2k),
         }
         .about(format_args!("{} data", self.compression.name().to_uppercase()))
     }

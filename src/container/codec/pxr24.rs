@@ -76,14 +76,8 @@ pub(super) fn compress(
     scratch.deflate.compress(plain, raw.len(), effort, out)
 }
 
-pub(super) fn decompress(
-    layout: &RawLayout,
-    wanted: &Wanted<'_>,
-    packed: &[u8],
-    raw: &mut [u8],
-    scratch: &mut Scratch,
-) -> Result<()> {
-    let chunk = wanted.chunk;
+pub(super) fn decompress(wanted: &Wanted, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+    let Wanted { layout, chunk, .. } = *wanted;
     let plain = chunk_buffer(&mut scratch.plain, planes_size(layout, chunk))?;
     scratch.deflate.inflate(packed, plain)?;
     let mut at = 0;
@@ -91,7 +85,7 @@ pub(super) fn decompress(
         let planes = &plain[at..][..row.samples() * kept_bytes(row.sample_type)];
         at += planes.len();
         match row.sample_type {
-            _ if !wanted.has_row(layout, &row) => {}
+            _ if !wanted.has_row(&row) => {}
             SampleType::Half => join::<2>(planes, &mut raw[row.bytes]),
             SampleType::Float | SampleType::Uint => join::<4>(planes, &mut raw[row.bytes]),
         }

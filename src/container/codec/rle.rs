@@ -2,7 +2,7 @@
 //!
 //! The `exr` crate's decoder grows its output past the size expected, and knows no subsampling.
 
-use super::{RawLayout, Scratch, Wanted};
+use super::{Scratch, Wanted};
 use crate::base::{Result, alloc, error};
 use crate::pixels::{chunk_buffer, predictor};
 
@@ -46,15 +46,9 @@ pub(super) fn expand(mut packed: &[u8], mut plain: &mut [u8]) -> Result<()> {
     fill().ok_or_else(|| error!(Corrupt, "the runs do not add up to the size of the pixels"))
 }
 
-pub(super) fn decompress(
-    layout: &RawLayout,
-    wanted: &Wanted<'_>,
-    packed: &[u8],
-    raw: &mut [u8],
-    scratch: &mut Scratch,
-) -> Result<()> {
+pub(super) fn decompress(wanted: &Wanted, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
     let plain = chunk_buffer(&mut scratch.plain, raw.len())?;
     expand(packed, plain)?;
-    predictor::decode(plain, &wanted.byte_ranges(layout, predictor::LEAST_GAP), raw);
+    predictor::decode(plain, &wanted.byte_ranges(predictor::LEAST_GAP), raw);
     Ok(())
 }

@@ -175,14 +175,8 @@ fn parse(packed: &[u8]) -> Option<(u32, u32, &[u8])> {
     Some((u32::from_le_bytes(*version), u32::from_le_bytes(*flags), frame))
 }
 
-pub(super) fn decompress(
-    layout: &RawLayout,
-    wanted: &Wanted<'_>,
-    packed: &[u8],
-    raw: &mut [u8],
-    scratch: &mut Scratch,
-) -> Result<()> {
-    let chunk = wanted.chunk;
+pub(super) fn decompress(wanted: &Wanted, packed: &[u8], raw: &mut [u8], scratch: &mut Scratch) -> Result<()> {
+    let Wanted { layout, chunk, .. } = *wanted;
     let Some((version, flags, frame)) = parse(packed) else { bail!(Corrupt, "the chunk's prefix is damaged") };
     if !matches!((version, flags), (1, 0) | (2, 0 | DELTA)) {
         bail!(
@@ -198,7 +192,7 @@ pub(super) fn decompress(
     if size != plain.len() || segments.lengths().any(|(place, length)| plain[place] != length) {
         bail!(Corrupt, "the frame does not have the size of the pixels");
     }
-    for (row, start, stride) in segments.place(layout.rows(chunk)).filter(|(row, ..)| wanted.has_row(layout, row)) {
+    for (row, start, stride) in segments.place(layout.rows(chunk)).filter(|(row, ..)| wanted.has_row(row)) {
         planes::join(&plain[start..], stride, row.sample_type.bytes(), flags == DELTA, &mut raw[row.bytes]);
     }
     Ok(())

@@ -4,7 +4,7 @@
 
 use super::array::{Array, ArrayLayout, Encoding, Interleave, Number, Shape};
 use super::{ChosenBand, Cube, LineReader, Lines, Size, StoredCube, choose_bands};
-use crate::base::{Collect, Limits, Report, Result, alloc, bail, error};
+use crate::base::{Collect, Limits, Report, Result, alloc, bail, error, warning};
 use crate::container::open_file;
 use crate::exchange::{ImportOptions, quoted};
 use crate::layout::{Bands, Header, Kind};
@@ -70,7 +70,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Res
     let bands = Bands::new(&chosen.iter().map(|&band| bounds[band].midpoint(bounds[band + 1])).collect_vec())?;
     // The header gives the bounds to two decimals.
     if chosen.iter().enumerate().any(|(nth, &band)| (bands.gate(nth)[0] - bounds[band]).abs() > 0.02) {
-        report.warn("", "the bands keep their centers, but now reach halfway to their neighbors, not to ART's bounds");
+        warning!(report, "the bands keep their centers, but now reach halfway to their neighbors, not to ART's bounds");
     }
     let mut header = Header::new(width, height)?;
     header.set_bands("", kind, &bands)?;
@@ -79,7 +79,7 @@ pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Res
         field(&text, key).map_or(Ok(()), |value| header.set_attribute(Attribute::string(name, value)?))?;
     }
     if is_polarized {
-        report.warn("", "ARTRAW does not state the handedness of S3; right is assumed");
+        warning!(report, "ARTRAW does not state the handedness of S3; right is assumed");
     }
 
     let size = Size { width, height, bands: bounds.len() };

@@ -1,7 +1,7 @@
 //! Turns a camera's counts into reflectance: (scan - dark) / (white - dark), for each pixel and band.
 
 use super::{Cube, CubeFile, LineReader, Lines, Size, StoredCube};
-use crate::base::{About, Entry, Report, Result, Severity, alloc, bail, error};
+use crate::base::{About, Report, Result, alloc, bail, error, note, warning};
 use crate::exchange::{Format, ImportOptions, about_file};
 use std::path::Path;
 
@@ -33,14 +33,13 @@ impl Reference {
         }
         let mut positions = cube.positions.iter().flatten().zip(scan.positions.iter().flatten());
         if let Some((own, wanted)) = positions.find(|(own, wanted)| (*own - *wanted).abs() > 1e-3 * wanted.abs()) {
-            report.warn("", format!("the reference has the wavelength {own} where the scan has {wanted}"));
+            warning!(report, "the reference has the wavelength {own} where the scan has {wanted}");
         }
         if (own.width, own.height) == (wanted.width, wanted.height) {
             return Ok(Self::Frame(cube));
         }
         if own.height > 1 {
-            let message = format!("the mean of its {} lines serves every line of the scan", own.height);
-            report.add(Entry::new(Severity::Note, "", message));
+            note!(report, "the mean of its {} lines serves every line of the scan", own.height);
         }
         Ok(Self::Mean(mean_line(&mut cube.lines)?))
     }

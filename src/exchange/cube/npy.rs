@@ -2,7 +2,7 @@
 
 use super::array::{Array, ArrayLayout, CubeAxis, Encoding, Number, Shape};
 use super::{LineReader, Size, StoredCube};
-use crate::base::{Limits, Report, Result, alloc, bail, error};
+use crate::base::{Limits, Report, Result, alloc, bail, error, warning};
 use crate::container::{Source, open_file};
 use crate::exchange::{ImportOptions, quoted};
 use std::path::Path;
@@ -68,7 +68,7 @@ fn shape(header: &str, expects: Option<usize>, report: &Report) -> Result<Shape>
         bail!(Unsupported, "the array has the shape {}; it needs one like (height, width, bands)", quoted(tuple));
     }
     if axes[2] != Band {
-        report.warn("", format!("the first axis is taken for the bands, since it alone has {bands} entries"));
+        warning!(report, "the first axis is taken for the bands, since it alone has {bands} entries");
     }
     match value(header, "fortran_order")? {
         order if order.starts_with("True") => axes.reverse(),
@@ -85,7 +85,7 @@ pub(super) fn open(path: &Path, bands: Option<usize>, options: &ImportOptions, r
     let layout =
         ArrayLayout { start, encoding: encoding(&header)?, shape: shape(&header, bands, report)?, no_data: None };
     if let extra @ 1.. = file.size()?.saturating_sub(layout.end()) {
-        report.warn("", format!("the {extra} bytes after the first array are not read"));
+        warning!(report, "the {extra} bytes after the first array are not read");
     }
     let array = Array::new(file, layout, options.read.allow_incomplete, "")?;
     Ok(StoredCube::new(path, LineReader::new(array, &options.read.limits)?))

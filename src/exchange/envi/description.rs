@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use super::filter;
-use crate::base::{About, Collect, MapItems, Report, Result, bail, list_some};
+use crate::base::{About, Collect, MapItems, Report, Result, bail, list_some, warning};
 use crate::exchange::cube::{ChosenBand, Size, choose_bands};
 use crate::exchange::unit::Unit;
 use crate::exchange::{ImportOptions, names, quoted, text};
@@ -63,12 +63,10 @@ impl Description {
         if let Ok(Some(good)) = fields.per_band("bbl", size.bands) {
             let bad = chosen.iter().filter(|&&band| good[band] == 0.0).map(|band| band + 1).collect_vec();
             if !bad.is_empty() {
-                report.warn(
-                    "",
-                    format!(
-                        "bbl marks these bands as bad, and they are kept: {}; --channels leaves bands out",
-                        list_some(bad)
-                    ),
+                warning!(
+                    report,
+                    "bbl marks these bands as bad, and they are kept: {}; --channels leaves bands out",
+                    list_some(bad)
                 );
             }
         }
@@ -144,7 +142,7 @@ fn add_filters(
     report: &Report,
 ) -> Result<()> {
     let Some(unit) = unit else {
-        report.warn("", "fwhm has no unit and is not used; give --unit");
+        warning!(report, "fwhm has no unit and is not used; give --unit");
         return Ok(());
     };
     for (band, (&nm, width)) in
@@ -157,7 +155,7 @@ fn add_filters(
                 let name = header.channels()[band].name().to_owned();
                 header.set_spectrum(&name, &filter)?;
             }
-            None => report.warn("", "fwhm: widths that are negative, tiny or above their wavelength are not used"),
+            None => warning!(report, "fwhm: widths that are negative, tiny or above their wavelength are not used"),
         }
     }
     Ok(())
@@ -200,7 +198,7 @@ fn scaled_bands(
     }
     // Some writers state one scaling in both ways.
     if factor != 1.0 && gains.iter().flatten().any(|&gain| gain != 1.0) {
-        report.warn("", format!("\"{prefix} gain values\" are applied, and \"reflectance scale factor\" is not"));
+        warning!(report, "\"{prefix} gain values\" are applied, and \"reflectance scale factor\" is not");
         factor = 1.0;
     }
     let at = |list: &Option<Vec<f64>>, band: usize, default| list.as_ref().map_or(default, |list| list[band]) / factor;

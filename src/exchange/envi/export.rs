@@ -3,7 +3,7 @@
 use super::description::{COMPONENT, UNITS};
 use super::filter;
 use super::outputs::Outputs;
-use crate::base::{About, Collect, Result, steers_terminal};
+use crate::base::{About, Collect, Result, steers_terminal, warning};
 use crate::container::{AtomicFile, Sink, Temporaries};
 use crate::exchange::cube::array::Shape;
 use crate::exchange::export::{ExportOptions, ExportedCube};
@@ -62,7 +62,7 @@ fn describe(cube: &ExportedCube<'_>) -> String {
     if widths.len() == size.bands {
         fields.push(("fwhm", list(&widths)));
     } else if !widths.is_empty() {
-        options.read.report.warn("", "only some bands have a filter, so the cube has no fwhm");
+        warning!(options.read.report, "only some bands have a filter, so the cube has no fwhm");
     }
     fields
         .extend(header.part.string(key::UNITS).filter(|_| component.is_emissive()).map(|units| (UNITS, plain(&units))));

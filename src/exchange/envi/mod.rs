@@ -13,7 +13,7 @@ pub use export::export_envi;
 use super::cube::array::{Array, ArrayLayout};
 use super::cube::{Cube, LineReader, StoredCube};
 use super::{Format, ImportOptions, about_file, encoding, has_extension};
-use crate::base::{About, Report, Result, bail};
+use crate::base::{About, Report, Result, bail, warning};
 use crate::container::open_file;
 use crate::layout::Header;
 use description::Description;
@@ -83,7 +83,7 @@ fn open_data(path: &Path, layout: ArrayLayout, options: &ImportOptions, report: 
     if extra >= (needed - layout.start).max(512) {
         bail!(Corrupt, "it has {} bytes where the header calls for only {needed}; {CHECK}", needed + extra);
     } else if extra > 0 {
-        report.warn("", format!("the last {extra} bytes of {} are not read; {CHECK}", path.display()));
+        warning!(report, "the last {extra} bytes of {} are not read; {CHECK}", path.display());
     }
     let array = Array::new(Arc::new(file), layout, options.read.allow_incomplete, &format!("; or else {CHECK}"))?;
     LineReader::new(array, &options.read.limits)

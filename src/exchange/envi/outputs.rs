@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use super::{locate, storage};
-use crate::base::{About, Collect, Report, Result, Sort, bail};
+use crate::base::{About, Collect, Report, Result, Sort, bail, warning};
 use crate::exchange::format::{has_content, refuse_to_replace};
 use crate::exchange::{Format, has_extension};
 use crate::io::ReadOptions;
@@ -55,8 +55,7 @@ impl Outputs {
                 if moved.exists() {
                     bail!(Argument, "{} is the header of {}; choose another name", header.display(), other.display());
                 }
-                let message = format!("the header of {} is now {}", other.display(), moved.display());
-                options.report.warn("", message);
+                warning!(options.report, "the header of {} is now {}", other.display(), moved.display());
                 moved_headers.push((moved, std::fs::read(header).about(header.display())?));
             }
         }

@@ -1,7 +1,7 @@
 //! What an ENVI header says of its data file: the size and order of the array, and the type of its samples.
 
 use super::fields::Fields;
-use crate::base::{Limits, Report, Result, bail, error};
+use crate::base::{Limits, Report, Result, bail, error, warning};
 use crate::exchange::cube::Size;
 use crate::exchange::cube::array::{ArrayLayout, Encoding, Interleave, NoData, Number, Shape};
 use crate::exchange::quoted;
@@ -75,7 +75,7 @@ fn encoding(fields: &Fields, report: &Report) -> Result<Encoding> {
     };
     match order {
         Some(other @ 2..) => bail!(Corrupt, "byte order: {other} is neither 0 nor 1"),
-        None if bytes > 1 => report.warn("", "the key \"byte order\" is missing; little-endian is assumed"),
+        None if bytes > 1 => warning!(report, "the key \"byte order\" is missing; little-endian is assumed"),
         _ => {}
     }
     Encoding::new(number, bytes, order == Some(1))

@@ -10,7 +10,7 @@ pub(super) use tiff::open_cube;
 
 use super::cube::{LineReader, Size};
 use super::values::ValueCheck;
-use crate::base::{Limits, Report, Result, bail};
+use crate::base::{Limits, Report, Result, bail, warning};
 use crate::container::Source;
 use profile::Profile;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -77,7 +77,7 @@ impl Raster {
         let rasters =
             if is_png { vec![png::open(source, limits, report)?] } else { tiff::open_pages(source, limits, report)? };
         if rasters.iter().any(|raster| raster.white == 255.0) {
-            report.warn("", "images of 8 bits are often gamma-encoded, but their samples are taken as linear");
+            warning!(report, "images of 8 bits are often gamma-encoded, but their samples are taken as linear");
         }
         Ok(rasters)
     }
@@ -111,7 +111,7 @@ impl Raster {
             }
         }
         if !is_opaque {
-            report.warn("", "the transparency of the images is not kept");
+            warning!(report, "the transparency of the images is not kept");
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The lines of a PNG image.
 
 use super::{Profile, Raster, SourceStream, check_fits};
-use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
+use crate::base::{Error, Limits, Report, Result, alloc, bail, error, warning};
 use crate::container::Source;
 use crate::exchange::cube::array::{Encoding, Number};
 use crate::exchange::cube::{LineReader, Lines, Size};
@@ -36,7 +36,7 @@ pub(super) fn open(source: &Arc<dyn Source>, limits: &Limits, report: &Report) -
         bail!(Unsupported, "the PNG image is animated; save each band as a file");
     }
     if info.gamma().is_some_and(|gamma| (gamma.into_value() - 1.0).abs() > 0.01) {
-        report.warn("", "the images are marked as gamma-encoded, but their samples are taken as linear");
+        warning!(report, "the images are marked as gamma-encoded, but their samples are taken as linear");
     }
     let (bytes, white) = if depth == png::BitDepth::Sixteen { (2, 65535.0) } else { (1, 255.0) };
     let size = Size { bands: color.samples(), ..size };

@@ -1,7 +1,7 @@
 //! The lines of one page of a TIFF image.
 
 use super::{Profile, Raster, SourceStream, check_fits, tiff_tags};
-use crate::base::{Error, Limits, Report, Result, alloc, bail, error};
+use crate::base::{Error, Limits, Report, Result, alloc, bail, error, warning};
 use crate::container::{Source, open_file};
 use crate::exchange::ImportOptions;
 use crate::exchange::cube::array::{Array, ArrayLayout, Encoding, Interleave, Number, Shape};
@@ -145,7 +145,7 @@ impl Page {
             bail!(Unsupported, "the TIFF image is {color:?}; save it as gray, with 8, 16, 32 or 64 bits in a sample");
         }
         if value(&mut decoder, Tag::Orientation)? != 1 {
-            report.warn("", "the images are marked as turned or mirrored, but are taken as they are stored");
+            warning!(report, "the images are marked as turned or mirrored, but are taken as they are stored");
         }
         let number = match value(&mut decoder, Tag::SampleFormat)? {
             1 => Number::Unsigned,

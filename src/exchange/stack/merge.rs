@@ -3,8 +3,8 @@
 use super::band::Band;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
 use crate::base::{About, Collect, MapItems, Report, Result, Sort, bail, error, list_some};
+use crate::base::{panics::lock, warning};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::format::check_target;
 use crate::exchange::values::ValueCheck;
@@ -118,7 +118,10 @@ fn expand(inputs: &[impl AsRef<Path>], target: &Target, options: &ImportOptions)
     let letters = |path: &PathBuf| path.to_string_lossy().replace(|c: char| !c.is_alphanumeric(), "");
     let is_from_shell = paths.is_sorted() || paths.is_sorted_by_key(letters);
     if options.wavelengths.is_some() && is_from_shell && !paths.is_sorted_by(|a, b| by_number(a, b).is_le()) {
-        options.read.report.warn("", "the files were put in the order of the numbers in their names, with 2 before 10");
+        warning!(
+            options.read.report,
+            "the files were put in the order of the numbers in their names, with 2 before 10"
+        );
         paths.order_by(by_number);
     }
     Ok(paths)
@@ -184,10 +187,7 @@ fn joined(bands: &[Band], options: &ImportOptions) -> Result<Header> {
     let header = conforming(part)?;
     if let Some(missing) = header.channels().get(bands.len()..).filter(|missing| !missing.is_empty()) {
         let names = list_some(missing.iter().map(Channel::name));
-        options
-            .read
-            .report
-            .warn("", format!("there is no image for {names}, which a polarized file needs; it is zero"));
+        warning!(options.read.report, "there is no image for {names}, which a polarized file needs; it is zero");
     }
     let layer = header.layer(None)?;
     if options.kind.is_some_and(|kind| !layer.has(kind.components()[0])) {
@@ -208,12 +208,10 @@ fn add_curves(header: &mut Header, curves: &Curves, report: &Report) -> Result<(
     }
     for (band, (filter, nm)) in curves.filters.iter().zip(centers).enumerate() {
         if filter.value_at(nm) < 0.1 * filter.values().iter().copied().fold(0.0, f64::max) {
-            report.warn(
-                "",
-                format!(
-                    "filter {} passes little at its band's {nm} nm; filters go from the shortest band to the longest",
-                    band + 1
-                ),
+            warning!(
+                report,
+                "filter {} passes little at its band's {nm} nm; filters go from the shortest band to the longest",
+                band + 1
             );
         }
         header.set_filter(None, lead, band, Some(filter))?;

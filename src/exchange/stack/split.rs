@@ -3,8 +3,8 @@
 use super::folder::Staging;
 use super::{CHANNEL_NAME, without_channels, without_layers};
 use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
 use crate::base::{About, Collect, Result, Sort, alloc, bail, list_some};
+use crate::base::{panics::lock, warning};
 use crate::image::Strips;
 use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
@@ -109,10 +109,10 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     // Some dialects keep wavelengths in attributes, but each file must have its wavelength in its channel's name.
     whole.conform().about(reader.name())?;
     if reader.headers().len() > 1 && options.part.is_none() {
-        report.warn("", format!("only part {part} of {} is split; --part chooses another", reader.headers().len()));
+        warning!(report, "only part {part} of {} is split; --part chooses another", reader.headers().len());
     }
     if whole.part.levels().len() > 1 {
-        report.warn("", "only the full resolution is split, without the smaller levels");
+        warning!(report, "only the full resolution is split, without the smaller levels");
     }
     let stem = Some(safe_for_path(stem)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "band".to_owned());
     let names = file_names(&stem, indices.iter().map(|&index| whole.channels()[index].name()));
@@ -153,7 +153,7 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
         listed.filter(|name| name.starts_with(&format!("{stem}_")) && !written.contains(name)).collect_vec();
     if !older.is_empty() {
         older.order_by(Ord::cmp);
-        report.warn("", format!("{} also holds {}, which a merge would take in", folder.display(), list_some(older)));
+        warning!(report, "{} also holds {}, which a merge would take in", folder.display(), list_some(older));
     }
     Ok(names.iter().map(|name| folder.join(name)).collect_vec())
 }

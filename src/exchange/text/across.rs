@@ -5,7 +5,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Position, first_number, is_damaged, is_gap, is_numeric, value};
 use super::sheet::{Series, Sheet, Wavelengths};
-use crate::base::{Collect, Report, Result, alloc, bail};
+use crate::base::{Collect, Report, Result, alloc, bail, warning};
 use crate::exchange::glob;
 use crate::exchange::unit::Unit;
 
@@ -17,7 +17,7 @@ pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -
     if start > 0 && head.cell(start - 1).is_empty() {
         let numbers = below().filter_map(|row| Some(value(row.cell(start - 1))?.rough())).collect_vec();
         if !is_index(&numbers) && numbers.iter().any(|number| number.fract() != 0.0) {
-            warn!(report, "column {start} has numbers but no wavelength in line {}, and is not read", head.line);
+            warning!(report, "column {start} has numbers but no wavelength in line {}, and is not read", head.line);
         }
     }
     // A column such as "Wavelength Units" gives the unit again in every row.
@@ -31,7 +31,7 @@ pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -
         let is_setting = row.numbers == 1 && names > 0 && count > 2;
         if is_setting || !row.cells.iter().skip(start + shift).take(count).any(|cell| value(cell).is_some()) {
             if !spectra.is_empty() {
-                warn!(report, "line {} holds no spectrum and is not read", row.line);
+                warning!(report, "line {} holds no spectrum and is not read", row.line);
             }
             continue;
         }

@@ -6,7 +6,7 @@
 use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{Number, Position, is_numeric, value};
-use crate::base::{Collect, Report, Result, alloc};
+use crate::base::{Collect, Report, Result, alloc, warning};
 use crate::exchange::unit::Unit;
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -166,7 +166,7 @@ fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, repo
         && second.run.column + 1 < grid.rows[second.run.row].numbers
         && second.run.positions.iter().all(|at| (150.0..3000.0).contains(at))
     {
-        warn!(report, "the first column is taken for wavelengths; if it counts pixels, head theirs \"wavelength\"");
+        warning!(report, "the first column is taken for wavelengths; if it counts pixels, head theirs \"wavelength\"");
     }
     // A column of rising values can pass for micrometres, but seldom rises in even steps as wavelengths do.
     axes.into_iter().min_by_key(|axis| {
@@ -223,7 +223,7 @@ fn either<'a>(grid: &TextGrid, down: Axis<'a>, across: Axis<'a>, report: &Report
     if is_tie && is_close && (is_across || across.run.row <= down.run.row) {
         let (line, column) = (grid.rows[across.run.row].line, down.run.column + 1);
         let taken = if is_across { "line" } else { "column" };
-        warn!(report, "both line {line} and column {column} could be the wavelengths; the {taken} is taken");
+        warning!(report, "both line {line} and column {column} could be the wavelengths; the {taken} is taken");
     }
     if is_across { across } else { down }
 }
@@ -238,7 +238,7 @@ pub(super) fn find<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>
         (down, across) => down.or(across)?,
     };
     if !axis.is_named && !axis.is_leading && axis.run.first.prefix.is_empty() {
-        warn!(report, "no heading names the wavelengths; column {} is taken for them", axis.run.column + 1);
+        warning!(report, "no heading names the wavelengths; column {} is taken for them", axis.run.column + 1);
     }
     Some(axis)
 }

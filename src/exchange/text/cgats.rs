@@ -8,7 +8,7 @@ use super::grid::quoted_length;
 use super::number::{Position, value};
 use super::sheet::{Cell, Series, Sheet, Wavelengths, choose};
 use super::{Hints, labels};
-use crate::base::{Collect, Limits, MapItems, Report, Result, alloc, bail, list_some};
+use crate::base::{Collect, Limits, MapItems, Report, Result, alloc, bail, list_some, warning};
 use crate::exchange::{encoding::lines, quoted};
 use crate::layout::Kind;
 
@@ -132,7 +132,10 @@ impl<'a> DataTable<'a> {
         if count == named.len() as f64 && even.clone().zip(&named).all(|(even, named)| (even - named).abs() < 1.0) {
             return Ok(even.collect_vec());
         }
-        warn!(report, "the field names are not {count} bands from {start} to {end} nm as stated; the names are taken");
+        warning!(
+            report,
+            "the field names are not {count} bands from {start} to {end} nm as stated; the names are taken"
+        );
         Ok(named)
     }
 
@@ -162,7 +165,7 @@ impl<'a> DataTable<'a> {
         };
         let sets = self.values.len() / self.fields.len();
         if let Some(stated) = self.keyword("NUMBER_OF_SETS").filter(|cell| cell.text.parse() != Ok(sets)) {
-            warn!(report, "{stated} is the NUMBER_OF_SETS, but the table has {sets}");
+            warning!(report, "{stated} is the NUMBER_OF_SETS, but the table has {sets}");
         }
         let says = |name| self.keyword(name).map_or("", |cell| cell.text);
         // ArgyllCMS gives the reflectance of printer and scanner charts in percent.

@@ -5,7 +5,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{has_digit, is_damaged, is_digits, is_numeric};
 use super::sheet::Series;
-use crate::base::{Collect, MapItems, Report, Result, bail};
+use crate::base::{Collect, MapItems, Report, Result, bail, warning};
 use crate::exchange::{quoted, unit::Unit};
 
 /// The rows of a table that has a spectrum in each column.
@@ -117,6 +117,6 @@ fn are_same_wavelengths(a: (&[f64], Option<Unit>), b: (&[f64], Option<Unit>)) ->
 fn warn_unread(series: &Series, report: &Report) {
     let is_blank = !series.headings.is_empty() && series.cells.iter().all(|cell| cell.text.is_empty());
     if let Some(cell) = series.cells.iter().find(|cell| is_blank || has_digit(cell.text) || is_damaged(cell.text)) {
-        warn!(report, "{series} holds no spectrum and is not read; see {cell}");
+        warning!(report, "{series} holds no spectrum and is not read; see {cell}");
     }
 }

@@ -6,7 +6,7 @@ use super::grid::{TextGrid, TextRow};
 use super::labels;
 use super::number::{first_number, is_damaged, value};
 use super::sheet::{Series, Sheet, Wavelengths, choose};
-use crate::base::{Collect, Report, Result, bail};
+use crate::base::{Collect, Report, Result, bail, warning};
 use crate::exchange::unit::Unit;
 use std::ops::Range;
 
@@ -101,7 +101,7 @@ fn starts_with_digit(text: &str) -> bool {
 }
 
 fn warn_unread(row: &TextRow, report: &Report) {
-    warn!(report, "{row} has no wavelength and is not read");
+    warning!(report, "{row} has no wavelength and is not read");
 }
 
 /// Refuses any line between the first and the last wavelength that has numbers but no wavelength.

@@ -5,13 +5,6 @@
 //! the result is a `sheet` of cells, which `values` turns into numbers and `order` sorts by wavelength.
 //! A file that could mean two things is refused with the number of the line.
 
-/// Adds a formatted warning to a report.
-macro_rules! warn {
-    ($report:expr, $($message:tt)+) => {
-        $report.warn("", format!($($message)+))
-    };
-}
-
 mod across;
 mod axis;
 mod cgats;
@@ -31,7 +24,7 @@ pub use number::Decimal;
 
 use super::encoding;
 use super::unit::Unit;
-use crate::base::{Collect, Limits, Report, Result, bail};
+use crate::base::{Collect, Limits, Report, Result, bail, warning};
 use crate::layout::{Bands, Kind, Spectrum};
 use grid::{TextGrid, TextRow};
 use sheet::{Sheet, Wavelengths};
@@ -119,7 +112,7 @@ fn find_table<'a>(grid: &TextGrid<'a>, hints: &Hints, report: &Report) -> Result
         return match (table, hints.columns.and_then(|patterns| across::chosen_columns(grid, patterns, bands))) {
             (Err(_), Some(rows)) => rows,
             (Ok(table), Some(Ok(rows))) if table.spectra.len() > 1 && rows.spectra.len() == bands.len() => {
-                warn!(report, "the chosen columns are as many as the lines; each column is taken for a spectrum");
+                warning!(report, "the chosen columns are as many as the lines; each column is taken for a spectrum");
                 Ok(table)
             }
             (table, _) => table,

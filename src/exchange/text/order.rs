@@ -1,6 +1,6 @@
 //! Sorts the points of a table by wavelength, and deals with wavelengths that come twice.
 
-use crate::base::{Collect, Report, Result, Sort, bail, list_some};
+use crate::base::{Collect, Report, Result, Sort, bail, list_some, warning};
 use crate::layout::same_band;
 use std::ops::Range;
 
@@ -38,7 +38,7 @@ impl Points<'_> {
                 let line = self.lines[start];
                 bail!(Corrupt, "line {line} starts a second table over the same wavelengths; give each table a file");
             }
-            warn!(report, "the wavelengths are out of order from line {} on, and were sorted", self.lines[turn]);
+            warning!(report, "the wavelengths are out of order from line {} on, and were sorted", self.lines[turn]);
         }
         self.trim(&mut order, report);
         Ok(order)
@@ -81,7 +81,7 @@ impl Points<'_> {
             && self.spectra.iter().all(|values| is_subset(values) || is_average(values));
         is_same.then(|| {
             let (coarse, finer) = (step(&coarse) as f32, step(&fine) as f32);
-            warn!(report, "the spectrum is given at steps of {coarse} nm and of {finer} nm; the finer is taken");
+            warning!(report, "the spectrum is given at steps of {coarse} nm and of {finer} nm; the finer is taken");
             fine
         })
     }
@@ -93,7 +93,7 @@ impl Points<'_> {
         let last = order.iter().rposition(has_value).unwrap_or(first);
         let dropped = order[..first].iter().chain(&order[last + 1..]).map(|&index| self.wavelengths[index]);
         if dropped.clone().next().is_some() {
-            warn!(report, "there is no value at {} nm, which is left out", list_some(dropped));
+            warning!(report, "there is no value at {} nm, which is left out", list_some(dropped));
         }
         order.truncate(last + 1);
         order.drain(..first);

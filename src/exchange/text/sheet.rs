@@ -3,7 +3,7 @@
 use super::grid::{TextGrid, TextRow};
 use super::number::{Position, is_numeric};
 use super::{Hints, labels};
-use crate::base::{Collect, Report, Result, Sort, alloc, bail, list_some};
+use crate::base::{Collect, Report, Result, Sort, alloc, bail, list_some, warning};
 use crate::exchange::unit::Unit;
 use crate::exchange::{glob, quoted};
 use crate::layout::Kind;
@@ -117,7 +117,7 @@ impl<'a> Sheet<'a> {
             self.spectra = choose(&self.spectra, patterns)?;
         } else if !self.spectra.iter().all(is_extra) && self.spectra.iter().any(is_extra) {
             let extra = list_some(self.spectra.iter().filter(|series| is_extra(series)));
-            warn!(report, "left out as errors, raw readings or another quantity: {extra}; --channels takes them");
+            warning!(report, "left out as errors, raw readings or another quantity: {extra}; --channels takes them");
             self.spectra.retain(|series| !is_extra(series));
         }
         if let Some((series, column)) = self.spectra.iter().find_map(|series| Some((series, series.other_axis? + 1))) {

@@ -4,7 +4,7 @@ use super::number::{Decimal, Number, Position, is_gap, value};
 use super::order::Points;
 use super::sheet::{Cell, Series, Sheet, Wavelengths};
 use super::{Hints, SpectraTable, labels};
-use crate::base::{About, Collect, Limits, Report, Result, alloc, bail, error};
+use crate::base::{About, Collect, Limits, Report, Result, alloc, bail, error, warning};
 use crate::exchange::{quoted, unit::Unit};
 
 pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
@@ -119,10 +119,14 @@ impl Parser<'_> {
             }
         }
         if self.hints.scale.is_none() && norm != 1.0 {
-            warn!(self.report, "{} were divided by {norm}", if norm == 100.0 { "percentages" } else { "the values" });
+            warning!(
+                self.report,
+                "{} were divided by {norm}",
+                if norm == 100.0 { "percentages" } else { "the values" }
+            );
         }
         if series.is_headed(labels::says_absorbance) {
-            warn!(self.report, "{series} is a logarithm by its heading, and is taken as it is");
+            warning!(self.report, "{series} is a logarithm by its heading, and is taken as it is");
         }
         Ok(values)
     }
@@ -141,7 +145,7 @@ fn close_gaps(values: &mut [f64], order: &[usize], series: &Series, report: &Rep
     }
     let count = values.len() - (last + 1 - first);
     if count > 0 {
-        warn!(report, "{series} has no value at {count} wavelengths at its ends, and is zero there");
+        warning!(report, "{series} has no value at {count} wavelengths at its ends, and is zero there");
         values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
     }
     Ok(())

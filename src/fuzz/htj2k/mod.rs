@@ -36,14 +36,19 @@ fn decode(bytes: &[u8]) -> Option<()> {
     let (codec, layout, mut scratch) = (Codec::new(&part).unwrap(), RawLayout::new(&part), Scratch::default());
     let chunk = Rect { x: 0, y: 0, width: part.data_window.width, height: part.data_window.height };
     let mut whole = vec![0; layout.size(chunk) as usize];
-    tolerated(codec.decompress(&chunk.into(), bytes, &mut whole, &mut scratch))?;
+    tolerated(codec.decompress(&Wanted::all_of(&codec.layout, chunk), bytes, &mut whole, &mut scratch))?;
 
     // Each line, and each channel, is decoded again in one of four pieces.
     let (split, mut pieces) = (bytes.len() % chunk.height, vec![0xaa; whole.len()]);
     for (lines, parity) in [(0..split, 0), (0..split, 1), (split..chunk.height, 0), (split..chunk.height, 1)] {
         let channels: Vec<bool> = (0..part.channels.len()).map(|index| index % 2 == parity).collect();
         codec
-            .decompress(&Wanted { chunk, lines, channels: Some(&channels) }, bytes, &mut pieces, &mut scratch)
+            .decompress(
+                &Wanted { layout: &codec.layout, chunk, lines, channels: Some(&channels) },
+                bytes,
+                &mut pieces,
+                &mut scratch,
+            )
             .unwrap();
     }
     assert!(pieces == whole);

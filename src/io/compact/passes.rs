@@ -8,7 +8,7 @@ use super::rows::{Survey, Surveyor};
 use super::sampler::Sampler;
 use super::stage::{self, Encoding, Stage, Treatment};
 use super::trial::ByteCounter;
-use crate::base::{About, Collect, Entry, Progress, Report, Result, Severity, alloc};
+use crate::base::{About, Collect, Progress, Report, Result, alloc, note};
 use crate::io::{Mode, Preview, Target, WriteOptions, Writer};
 use crate::layout::Header;
 use crate::layout::compact::Form;
@@ -131,8 +131,7 @@ impl Passes<'_> {
         let (given, _) = self.parts[candidate.part];
         let prefix = if self.parts.len() > 1 { format!("part {}: ", candidate.part) } else { String::new() };
         let plain = |reason: &str| {
-            let message = format!("{prefix}the spectra are written plain, since {reason}");
-            self.options.report.add(Entry::new(Severity::Note, "", message));
+            note!(self.options.report, "{prefix}the spectra are written plain, since {reason}");
             Ok(Treatment::Plain)
         };
         let Some(search) = search else { return plain("too many of them fit no basis") };

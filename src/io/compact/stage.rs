@@ -3,7 +3,7 @@
 use super::encoder::Encoder;
 use super::packer::Packer;
 use super::rows::Surveyor;
-use crate::base::{Collect, Entry, Result, Severity, bail};
+use crate::base::{Collect, Entry, Result, Severity, bail, warning};
 use crate::container::codec::Codec;
 use crate::io::plan::PartPlan;
 use crate::io::{Mode, WriteOptions};
@@ -65,7 +65,7 @@ impl Treatment {
         }
         if is_asked {
             let (new, old) = (options.compact, form.bound);
-            options.report.warn("", format!("the spectra were compact already; an error of {new} adds to their {old}"));
+            warning!(options.report, "the spectra were compact already; an error of {new} adds to their {old}");
         } else if !options.expand {
             note("the compact spectra were changed, so they are written plain and lose no more".to_owned());
         }

@@ -1,7 +1,7 @@
 //! Joins crops of one frame by their data windows.
 
 use super::{Combination, SAMPLE_COUNT, read, sample_count};
-use crate::base::{About, Entry, MapItems, Report, Result, Severity, alloc, bail};
+use crate::base::{About, Entry, MapItems, Report, Result, Severity, alloc, bail, note};
 use crate::image::{Array, Frame};
 use crate::io::{Preview, Reader, Target, WriteOptions};
 use crate::layout::Header;
@@ -95,8 +95,7 @@ fn prepare(header: &mut Header, inputs: &[&Reader], part: usize, report: &Report
     limits.check_dimension(data.width.max(data.height) as u64)?;
     if around(data, display)? != data {
         let (prefix, Window { width, height, .. }) = (inputs[0].part_prefix(part), display);
-        let what = format!("{prefix}the crops do not fill the display window of {width} x {height} pixels");
-        report.add(Entry::new(Severity::Note, "", what));
+        note!(report, "{prefix}the crops do not fill the display window of {width} x {height} pixels");
     }
     if inputs.iter().any(|input| sample_count(&input.headers()[part]) != sample_count(header)) {
         report.warn(SAMPLE_COUNT, format!("the crops differ in {SAMPLE_COUNT}, so that attribute is left out"));

@@ -1,7 +1,7 @@
 //! The weighted mean of several renders of one frame.
 
 use super::{Combination, SAMPLE_COUNT, read, sample_count};
-use crate::base::{Collect, Entry, Report, Result, Severity, alloc, bail, list_some};
+use crate::base::{Collect, Report, Result, alloc, bail, list_some, note};
 use crate::io::resize::add_scaled;
 use crate::io::{Reader, Target, WriteOptions};
 use crate::layout::Header;
@@ -103,9 +103,7 @@ fn prepare(header: &mut Header, total: Option<f64>, first_name: &str, report: &R
     }
     let integers = header.channels().iter().filter(|channel| channel.sample_type == SampleType::Uint);
     if let names @ [_, ..] = &integers.map(|channel| channel.name()).collect_vec()[..] {
-        let what =
-            format!("integer channels are not averaged, but taken from {first_name}: {}", list_some(names.iter()));
-        report.add(Entry::new(Severity::Note, "", what));
+        note!(report, "integer channels are not averaged, but taken from {first_name}: {}", list_some(names.iter()));
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ mod average;
 pub use assemble::assemble;
 pub use average::average;
 
-use crate::base::{About, Collect, Context, MapItems, Result, bail};
+use crate::base::{About, Collect, Context, MapItems, Result, bail, warning};
 use crate::image::{Frame, Strip, Strips};
 use crate::io::{Mode, Preview, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::Header;
@@ -42,8 +42,10 @@ impl<'a> Combination<'a> {
                 let about = format!("{}{} differs from {}", input.part_prefix(part), input.name(), first.name());
                 alike::widen(header, other).about(about)?;
                 if options.preview == Preview::Auto && !alike::previews_match(header, other) {
-                    let what = "the previews of the inputs differ in exposure or color, so a new one is generated";
-                    options.report.warn("", what);
+                    warning!(
+                        options.report,
+                        "the previews of the inputs differ in exposure or color, so a new one is generated"
+                    );
                     options.preview = Preview::Generate;
                 }
             }

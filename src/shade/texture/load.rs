@@ -5,7 +5,7 @@ use super::levels::with_mip_levels;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
 use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, PairMatrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
-use crate::base::{About, Collect, Context, Limits, MapItems, Result, alloc, bail, panics};
+use crate::base::{About, Collect, Context, Limits, MapItems, Result, alloc, bail, panics, warning};
 use crate::color::uplift::ColorFaults;
 use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
 use crate::io::resize::Projection;
@@ -111,9 +111,7 @@ impl<'a> TexturePlan<'a> {
         }
         if self.options.make_levels && self.stored_levels().is_empty() {
             let advice = "to keep them compact, make the levels when the file is made";
-            context
-                .report
-                .warn("", format!("the texture holds its spectra as floats, to make levels of them; {advice}"));
+            warning!(context.report, "the texture holds its spectra as floats, to make levels of them; {advice}");
             return Ok(self);
         }
         self.decoders = take_integers(&self.header, &self.layer, &mut self.format.slots)?;
@@ -239,7 +237,7 @@ impl Texture {
         reader.check_plausible(region.part)?;
         reader.limits().check_decoded_bytes(plan.bytes(&sizes[..1])).about(reader.name())?;
         if let Err(excess) = reader.limits().check_decoded_bytes(plan.bytes(&sizes)) {
-            context.report.warn("", format!("the texture has none of the file's smaller levels: with them, {excess}"));
+            warning!(context.report, "the texture has none of the file's smaller levels: with them, {excess}");
             levels.truncate(1);
         }
         let (total, mut done) = (levels.iter().map(|(_, rect)| rect.area() as u64).sum(), 0);
@@ -282,7 +280,7 @@ impl Texture {
         let levels = [vec![[0, 0]], plan.stored_levels()].concat();
         if lacks_levels {
             let advice = "it is filtered at full size, which is slow and can alias; `spectral-exr convert --levels mip` adds them";
-            context.report.warn("", format!("{} has no mip levels, so {advice}", reader.name()));
+            warning!(context.report, "{} has no mip levels, so {advice}", reader.name());
         }
         let sizes = levels.iter().map(|&level| header.part.level_size(level)).collect_vec();
         let cached = CachedLevels::new(

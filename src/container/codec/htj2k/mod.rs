@@ -15,7 +15,7 @@ mod subbands;
 mod wavelet;
 
 use crate::base::{Result, alloc};
-use crate::container::{RawLayout, Wanted};
+use crate::container::Wanted;
 use crate::meta::{Rect, SampleType};
 use crate::pixels::tuned;
 use headers::{CodedChannel, Headers};
@@ -85,8 +85,8 @@ struct WantedRows<'a> {
 }
 
 impl<'a> WantedRows<'a> {
-    fn new(layout: &RawLayout, wanted: &Wanted, raw: &'a mut [u8], row_starts: &'a mut Vec<usize>) -> Result<Self> {
-        let (chunk, lines) = (wanted.chunk, wanted.lines.len());
+    fn new(wanted: &Wanted, raw: &'a mut [u8], row_starts: &'a mut Vec<usize>) -> Result<Self> {
+        let (layout, chunk, lines) = (wanted.layout, wanted.chunk, wanted.lines.len());
         let above = Rect { height: wanted.lines.start - chunk.y, ..chunk };
         let mut rows = Vec::new();
         alloc::reserve(&mut rows, layout.channels.len())?;
@@ -117,22 +117,16 @@ impl<'a> WantedRows<'a> {
     }
 }
 
-pub(super) fn decompress(
-    layout: &RawLayout,
-    wanted: &Wanted,
-    packed: &[u8],
-    raw: &mut [u8],
-    state: &mut State,
-) -> Result<()> {
-    let headers = Headers::read(layout, wanted.chunk, packed)?;
+pub(super) fn decompress(wanted: &Wanted, packed: &[u8], raw: &mut [u8], state: &mut State) -> Result<()> {
+    let headers = Headers::read(wanted.layout, wanted.chunk, packed)?;
     let components = &headers.components;
     // The components that are decoded together with this one.
     let group = |index: usize| if headers.has_color_transform && index < 3 { 0..3 } else { index..index + 1 };
-    let is_wanted = |index: usize| components[group(index)].iter().any(|it| wanted.has_channel(layout, it.channel));
+    let is_wanted = |index: usize| components[group(index)].iter().any(|it| wanted.has_channel(it.channel));
     let blocks = packets::find_blocks(&headers, &is_wanted)?;
 
     let State { wavelet, colors, row_starts } = state;
-    let mut output = WantedRows::new(layout, wanted, raw, row_starts)?;
+    let mut output = WantedRows::new(wanted, raw, row_starts)?;
     for index in (0..components.len()).filter(|&index| group(index).start == index && is_wanted(index)) {
         let decode = match components[index].sample_type {
             SampleType::Half => decode_group::<Wrapping<i32>>,

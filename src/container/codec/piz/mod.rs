@@ -76,30 +76,24 @@ impl State {
     }
 
     /// The Huffman data is decoded whole, since only its end shows whether it is sound.
-    pub(super) fn decompress(
-        &mut self,
-        layout: &RawLayout,
-        wanted: &Wanted<'_>,
-        mut packed: &[u8],
-        raw: &mut [u8],
-    ) -> Result<()> {
+    pub(super) fn decompress(&mut self, wanted: &Wanted, mut packed: &[u8], raw: &mut [u8]) -> Result<()> {
         let to_values = self.ranks.read_bitmap(&mut packed)?;
         let (length, rest) = packed.split_first_chunk().ok_or_else(cut_short)?;
         let coded = rest.get(..u32::from_le_bytes(*length) as usize).ok_or_else(cut_short)?;
         let words = chunk_buffer(&mut self.words, raw.len() / 2)?;
         self.decoder.decode(coded, words)?;
-        for (position, (plane, start)) in planes(layout, wanted.chunk, to_values.largest_rank).enumerate() {
-            if wanted.has_channel(layout, position) {
+        for (position, (plane, start)) in planes(wanted.layout, wanted.chunk, to_values.largest_rank).enumerate() {
+            if wanted.has_channel(position) {
                 let levels = alloc::scratch(&mut self.levels, plane.len() / 3)?;
                 wavelet::inverse(plane, &mut words[start..][..plane.len()], levels);
             }
         }
-        find_first_rows(layout, wanted.chunk, &mut self.next_rows)?;
-        for row in layout.rows(wanted.chunk) {
+        find_first_rows(wanted.layout, wanted.chunk, &mut self.next_rows)?;
+        for row in wanted.layout.rows(wanted.chunk) {
             let next = &mut self.next_rows[row.channel];
             let ranks = &words[*next..][..row.bytes.len() / 2];
             *next += ranks.len();
-            if wanted.has_row(layout, &row)
+            if wanted.has_row(&row)
                 && to_values.apply(bytemuck::cast_slice(ranks), raw[row.bytes].as_chunks_mut().0)
                     > to_values.largest_rank
             {

@@ -75,7 +75,8 @@ fn pack(part: &Part, raw: &[u8]) -> Vec<u8> {
 
 fn unpack(part: &Part, packed: &[u8], raw_len: usize) -> Result<Vec<u8>> {
     let mut raw = vec![0xaa; raw_len];
-    Codec::new(part)?.decompress(&whole(part).into(), packed, &mut raw, &mut Scratch::default())?;
+    let codec = Codec::new(part)?;
+    codec.decompress(&Wanted::all_of(&codec.layout, whole(part)), packed, &mut raw, &mut Scratch::default())?;
     Ok(raw)
 }
 
@@ -127,7 +128,8 @@ fn the_wanted_rows_are_right_whatever_else_is_left_out() {
         let packed = pack(&part, &raw);
         for (choice, lines) in (1..32).zip([0..13, 0..1, 5..9, 12..13].into_iter().cycle()) {
             let channels: Vec<bool> = (0..5).map(|channel| choice >> channel & 1 == 1).collect();
-            let wanted = Wanted { chunk: whole(&part), lines: lines.clone(), channels: Some(&channels) };
+            let wanted =
+                Wanted { layout: &codec.layout, chunk: whole(&part), lines: lines.clone(), channels: Some(&channels) };
             let mut read = vec![0xaa; raw.len()];
             codec.decompress(&wanted, &packed, &mut read, &mut Scratch::default()).unwrap();
             for row in codec.layout.rows(whole(&part)).filter(|row| channels[row.channel] && lines.contains(&row.y)) {

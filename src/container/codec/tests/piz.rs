@@ -34,7 +34,10 @@ fn we_and_the_crate_read_each_other() {
             continue;
         };
         let (mut we_read, mut they_read) = (vec![0xaa; raw.len()], vec![0xaa; raw.len()]);
-        Codec::new(&part).unwrap().decompress(&whole(&part).into(), &their_chunk, &mut we_read, &mut scratch).unwrap();
+        let codec = Codec::new(&part).unwrap();
+        codec
+            .decompress(&Wanted::all_of(&codec.layout, whole(&part)), &their_chunk, &mut we_read, &mut scratch)
+            .unwrap();
         theirs.decompress(whole(&part), &our_chunk, &mut they_read).unwrap();
         assert!(we_read == raw && they_read == raw, "case {index}");
     }
