@@ -84,6 +84,18 @@ impl<'a> Jobs<'a> {
         Self { count, threads, progress: &context.progress }
     }
 
+    /// Runs `work` on each item and its index, as one job of up to `job_bytes`.
+    pub(crate) fn for_each<T: Send>(
+        context: &Context,
+        items: impl Iterator<Item = T>,
+        job_bytes: usize,
+        work: &(dyn Fn(usize, &mut T) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let items = items.map(Mutex::new).collect_vec();
+        let run = |(): &mut (), job| work(job, &mut lock(&items[job]));
+        Jobs::new(context, items.len(), job_bytes as u64).run(&Pool::default(), run)
+    }
+
     /// Runs `work` for every job, in any order. Each thread has one `S` from `states`.
     pub(crate) fn run<S: Default + Send>(
         &self,

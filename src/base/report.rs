@@ -91,12 +91,16 @@ impl Report {
         self.add(Entry::new(Severity::Warning, subject, message));
     }
 
-    pub(crate) fn add_clamped(&self, count: u64) {
+    /// Warns of `count` samples or pixels, unless there are none.
+    pub(crate) fn warn_of(&self, count: u64, subject: &str, message: String) {
         if count > 0 {
-            lock(&self.0).clamped += count;
-            let message = format!("{count} samples did not fit their type and were clamped");
-            self.add(Entry::new(Severity::Warning, "", message).counting(count));
+            self.add(Entry::new(Severity::Warning, subject, message).counting(count));
         }
+    }
+
+    pub(crate) fn add_clamped(&self, count: u64) {
+        lock(&self.0).clamped += count;
+        self.warn_of(count, "", format!("{count} samples did not fit their type and were clamped"));
     }
 }
 

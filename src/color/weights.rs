@@ -11,35 +11,26 @@ const EVERYWHERE: [f64; 2] = [0.0, f64::INFINITY];
 /// What one unit in each channel of a layer adds to the color.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Weights {
-    emitted: Vec<[f64; 3]>,
-    /// For S1 and S2, behind a polarizer.
-    polarized: [Vec<[f64; 3]>; 2],
-    reflected: Vec<[f64; 3]>,
-    reradiated: Vec<[f64; 3]>,
+    /// By component.
+    rows: [Vec<[f64; 3]>; 6],
     clamp_negative: bool,
 }
 
 impl Weights {
     /// One row per slot of S0, T and re-radiation; for S1 and S2 only behind a polarizer, and none for S3.
     pub(crate) fn of(&self, component: Component) -> &[[f64; 3]] {
-        match component {
-            Component::S0 => &self.emitted,
-            Component::T => &self.reflected,
-            Component::Reradiation => &self.reradiated,
-            Component::S1 => &self.polarized[0],
-            Component::S2 => &self.polarized[1],
-            Component::S3 => &[],
-        }
+        &self.rows[component as usize]
     }
 
     /// These weights behind the polarizer of `options`, if they have one.
     fn behind_polarizer(mut self, options: &ColorOptions, is_polarized: bool) -> Self {
         let Some(radians) = options.polarizer else { return self };
-        [&mut self.emitted, &mut self.reflected, &mut self.reradiated].into_iter().for_each(|rows| scale(rows, 0.5));
+        self.rows.iter_mut().for_each(|rows| scale(rows, 0.5));
         if is_polarized {
-            self.polarized = [self.emitted.clone(), self.emitted.clone()];
-            scale(&mut self.polarized[0], (2.0 * radians).cos());
-            scale(&mut self.polarized[1], (2.0 * radians).sin());
+            let [s0, s1, s2, ..] = &mut self.rows;
+            (*s1, *s2) = (s0.clone(), s0.clone());
+            scale(s1, (2.0 * radians).cos());
+            scale(s2, (2.0 * radians).sin());
         }
         self
     }
@@ -101,7 +92,7 @@ pub(super) fn of_sensor(
     let of_curve = |curve: &Spectrum| {
         builder.observer.fill(curve.clone());
         let mut weights = builder.of_layer(layer);
-        [&mut weights.reflected, &mut weights.reradiated].into_iter().for_each(|rows| scale(rows, normalization));
+        weights.rows[Component::T as usize..].iter_mut().for_each(|rows| scale(rows, normalization));
         weights
     };
     Ok(options.sensor.iter().map(of_curve).collect_vec())
@@ -184,17 +175,18 @@ impl<'a> WeightBuilder<'a> {
         let white = self.illuminant_xyz(reflective.map_or(EVERYWHERE, |bands| self.range(bands)));
         let matrix = self.matrix(white);
         let mut weights = Weights { clamp_negative: self.options.clamp_negative, ..Weights::default() };
+        let [emitted, .., reflected, reradiated] = &mut weights.rows;
         if let Some(bands) = emissive {
             self.warn_if_invisible(bands);
-            weights.emitted = (0..bands.len()).map(|band| matrix.apply(self.band(bands, band, None))).collect_vec();
+            *emitted = (0..bands.len()).map(|band| matrix.apply(self.band(bands, band, None))).collect_vec();
         }
         if let Some(bands) = reflective {
             let scale = self.normalization(bands, white[1]);
             let finish =
                 |xyz: [f64; 3]| if scale == 0.0 { [0.0; 3] } else { matrix.apply(xyz.map_items(|sum| sum * scale)) };
-            weights.reflected =
+            *reflected =
                 (0..bands.len()).map(|band| finish(self.band(bands, band, Some(&self.illuminant)))).collect_vec();
-            weights.reradiated = self.pairs(bands, pairs).map(finish).collect_vec();
+            *reradiated = self.pairs(bands, pairs).map(finish).collect_vec();
         }
         weights
     }

@@ -1,8 +1,7 @@
 //! Puts chunks into a file, in an order that OpenEXR accepts, and fills in the offset tables.
 
 use super::{AtomicFile, Grid, Sink, serialize};
-use crate::base::jobs::Pool;
-use crate::base::{Collect, Result, alloc, bail};
+use crate::base::{Collect, Pool, Result, alloc, bail};
 use crate::meta::{LineOrder, Part};
 use std::collections::HashMap;
 use std::sync::Arc;

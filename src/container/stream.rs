@@ -1,7 +1,6 @@
 //! Where the bytes of a file come from and go to.
 
-use crate::base::panics::lock;
-use crate::base::{Result, bail};
+use crate::base::{Result, bail, lock};
 use std::fs::File;
 use std::io;
 use std::path::Path;

@@ -2,7 +2,7 @@
 //!
 //! The library itself handles no signal. In any other host, nothing reads the count.
 
-use crate::base::panics::lock;
+use crate::base::lock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 

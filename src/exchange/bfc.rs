@@ -4,7 +4,7 @@
 //! `EOD` then gives an emission wavelength and the light that leaves there for each excitation.
 
 use super::{encoding, quoted};
-use crate::base::{About, Collect, Entry, Limits, Report, Result, Severity, alloc, bail, error};
+use crate::base::{About, Collect, Limits, Report, Result, alloc, bail, error};
 use crate::layout::{Bands, Pair, same_band};
 
 /// A Donaldson matrix: the light that leaves at each wavelength for each one that arrives. Noise is zeroed.
@@ -93,13 +93,11 @@ impl Matrix {
                 }
             }
         }
-        if negative + shorter > 0 {
-            let message = format!(
-                "{} entries were zeroed as noise: {shorter} with emission shorter than excitation, and {negative} negative ones",
-                negative + shorter
-            );
-            report.add(Entry::new(Severity::Warning, "", message).counting(negative + shorter));
-        }
+        let message = format!(
+            "{} entries were zeroed as noise: {shorter} with emission shorter than excitation, and {negative} negative ones",
+            negative + shorter
+        );
+        report.warn_of(negative + shorter, "", message);
         Ok(())
     }
 }

@@ -43,8 +43,7 @@ impl<'a> ExportedCube<'a> {
         let name = options.layer.as_deref();
         let part = options.part.map_or_else(|| reader.find_part(name), Ok)?;
         let header = reader.header(part)?;
-        let first = header.layer(name).about(reader.name())?.components().next();
-        let component = options.component.or(first).unwrap_or(Component::S0);
+        let component = options.component.unwrap_or(header.layer(name).about(reader.name())?.lead());
         let layer = header.layer_with(name, component).about(reader.name())?;
         if component == Component::Reradiation {
             bail!(Argument, "a cube has one wavelength for each band, and so cannot hold re-radiation");

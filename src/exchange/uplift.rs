@@ -1,9 +1,7 @@
 //! Writes an RGB image as a spectral one, a strip at a time.
 
 use super::Format;
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Collect, Context, MapItems, Result, bail, list_some};
-use crate::base::{panics::lock, warning};
+use crate::base::{About, Collect, Context, Jobs, MapItems, Result, bail, list_some, lock, warning};
 use crate::color::ColorLabel;
 use crate::color::uplift::{BandUplift, ColorFaults, RgbChannels, Transfer, UpliftOptions};
 use crate::image::{Frame, Strip, Strips};
@@ -152,23 +150,17 @@ impl RgbFile {
         let (component, transfer) = (self.options.usage.kind().components()[0], self.transfer);
         let bands = spectra.header().layers()[0].slot_count(component);
         let planes = self.channels.color.map_items(|channel| colors.plane(channel).unwrap_or_default());
-        let pieces = spectra.samples_mut(0, component).chunks_mut(PIXELS * bands).map(Mutex::new).collect_vec();
-        let total = Mutex::new(ColorFaults::default());
-        Jobs::new(&self.context, pieces.len(), (4 * PIXELS * bands) as u64).run(
-            &Pool::default(),
-            |(): &mut (), piece| {
-                let mut faults = ColorFaults::default();
-                for (pixel, values) in (piece * PIXELS..).zip(lock(&pieces[piece]).chunks_exact_mut(bands)) {
-                    uplift.fill(
-                        planes.map_items(|plane| transfer.to_linear(f32::from_bits(plane[pixel]))),
-                        values,
-                        &mut faults,
-                    );
-                }
-                lock(&total).add(&faults);
-                Ok(())
-            },
-        )?;
+        let (pieces, total) =
+            (spectra.samples_mut(0, component).chunks_mut(PIXELS * bands), Mutex::<ColorFaults>::default());
+        Jobs::for_each(&self.context, pieces, 4 * PIXELS * bands, &|nth, piece| {
+            let mut faults = ColorFaults::default();
+            for (pixel, values) in (nth * PIXELS..).zip(piece.chunks_exact_mut(bands)) {
+                let color = planes.map_items(|plane| transfer.to_linear(f32::from_bits(plane[pixel])));
+                uplift.fill(color, values, &mut faults);
+            }
+            lock(&total).add(&faults);
+            Ok(())
+        })?;
         Ok(*lock(&total))
     }
 

@@ -1,7 +1,7 @@
 //! The checks on imported values, which are the same for every format.
 
 use super::ImportOptions;
-use crate::base::{Entry, Result, Severity, bail, warning};
+use crate::base::{Result, bail, warning};
 
 /// Rounds imported values to float, and keeps what the warnings about them need.
 #[derive(Default)]
@@ -64,10 +64,8 @@ impl ValueCheck {
     /// Warns of the values of the input called `name`, once all are seen.
     pub(super) fn report(&self, name: &str, options: &ImportOptions) {
         let (report, count, peak) = (&options.read.report, self.too_small, self.peak_reflectance);
-        if count > 0 {
-            let message = format!("{name}: {count} values are too small for a float, and are zero; --scale keeps them");
-            report.add(Entry::new(Severity::Warning, "", message).counting(count));
-        }
+        let message = format!("{name}: {count} values are too small for a float, and are zero; --scale keeps them");
+        report.warn_of(count, "", message);
         // Noise and highlights put a few values higher. A caller who gives a scale has chosen the range.
         if (peak > 10.0 || 10 * self.high_reflectances > self.reflectances) && options.scale.is_none() {
             let advice = match peak {

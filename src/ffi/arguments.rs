@@ -1,7 +1,7 @@
 //! The one set of rules for the pointers and numbers that arrive from C.
 
 use super::status::{guard, sxr_status, value};
-use crate::base::{Error, Result, alloc, bail, error};
+use crate::base::{About, Error, Result, alloc, bail, error};
 use crate::layout::Bands;
 use std::ffi::{CStr, c_char};
 use std::path::PathBuf;
@@ -110,6 +110,12 @@ pub(super) unsafe fn put_optional<T>(out: *mut T, value: T) {
     }
 }
 
+/// As [`put_optional`], for two results.
+pub(super) unsafe fn put_pair<T>(first: *mut T, second: *mut T, [a, b]: [T; 2]) {
+    put_optional(first, a);
+    put_optional(second, b);
+}
+
 #[inline(always)]
 pub(super) fn checked_array<T>(pointer: *const T, count: usize, name: &str) -> Result<*const T> {
     match count.checked_mul(size_of::<T>()) {
@@ -163,6 +169,12 @@ pub(super) unsafe fn each<T: Copy, U>(
 
 pub(super) unsafe fn bands(wavelengths: *const f64, count: usize, name: &str) -> Result<Bands> {
     Bands::new(array(wavelengths, count, name)?)
+}
+
+/// The `wavelengths` of an options struct, which may be NULL if there are none.
+pub(super) unsafe fn optional_bands(wavelengths: *const f64, count: usize) -> Result<Option<Bands>> {
+    let list = array(wavelengths, count, "wavelengths")?;
+    (!wavelengths.is_null()).then(|| Bands::new(list)).transpose().about("`wavelengths`")
 }
 
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {

@@ -1,6 +1,6 @@
 //! `sxr_texture`: look-ups that are filtered over a pixel's footprint, and whole levels.
 
-use super::arguments::{array_mut, arrays_apart, handle, lend_array, put_optional};
+use super::arguments::{array_mut, arrays_apart, handle, lend_array, put_optional, put_pair};
 use super::constants::{Constant, sxr_component};
 use super::fluorescence::{sxr_direction, sxr_wavelength_sample};
 use super::look_up::{batch, component_of, each_point, hero_call, slots_of};
@@ -231,8 +231,7 @@ pub unsafe extern "C" fn sxr_texture_texels(
     lend_array(texels.cast(), "texels", std::ptr::null_mut(), || {
         let texture = handle(texture, "texture")?;
         let found = texture.level_texels(slots_of(texture, component)?, level)?;
-        put_optional(width, found.size[0]);
-        put_optional(height, found.size[1]);
+        put_pair(width, height, found.size);
         put_optional(slot_count, found.slot_count);
         Ok(found.bytes)
     })

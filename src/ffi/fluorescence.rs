@@ -1,6 +1,6 @@
 //! `sxr_texture`: its re-radiation matrices applied, evaluated and sampled.
 
-use super::arguments::{arrays_apart, handle, lend_array, put, put_optional};
+use super::arguments::{arrays_apart, handle, lend_array, put, put_pair};
 use super::constants::{Constant, constants};
 use super::status::{quick_guard, sxr_status};
 use super::texture::sxr_texture;
@@ -105,10 +105,7 @@ pub unsafe extern "C" fn sxr_texture_sample_probability(
     density: *mut f32,
 ) -> sxr_status {
     with_kernel(texture, [u, v], |kernel| {
-        let found = kernel.probabilities(Constant::from_c(direction)?, known, other)?;
-        put_optional(elastic, found[0]);
-        put_optional(density, found[1]);
-        Ok(())
+        kernel.probabilities(Constant::from_c(direction)?, known, other).map(|found| put_pair(elastic, density, found))
     })
 }
 

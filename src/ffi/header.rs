@@ -1,6 +1,6 @@
 //! `sxr_header`: size, storage and channels.
 
-use super::arguments::{Handle, create, destroy, handle, handle_mut, nth, put_optional, text};
+use super::arguments::{Handle, create, destroy, handle, handle_mut, nth, put_optional, put_pair, text};
 use super::constants::{Constant, sxr_compression, sxr_levels, sxr_line_order, sxr_type};
 use super::status::{guard, sxr_status, value};
 use crate::layout::Header;
@@ -46,10 +46,8 @@ pub unsafe extern "C" fn sxr_header_height(header: *const sxr_header) -> usize {
 }
 
 unsafe fn put_window(window: Window, x: *mut i32, y: *mut i32, width: *mut usize, height: *mut usize) {
-    put_optional(x, window.x);
-    put_optional(y, window.y);
-    put_optional(width, window.width);
-    put_optional(height, window.height);
+    put_pair(x, y, [window.x, window.y]);
+    put_pair(width, height, [window.width, window.height]);
 }
 
 /// Gives the pixels that are stored, in OpenEXR's pixel space. Any result may be NULL.
@@ -146,8 +144,7 @@ pub unsafe extern "C" fn sxr_header_tiles(
 ) -> sxr_status {
     guard(|| {
         let tiles = handle(header, "header")?.tiles().unwrap_or(Tiles::new(0, 0));
-        put_optional(width, tiles.width);
-        put_optional(height, tiles.height);
+        put_pair(width, height, [tiles.width, tiles.height]);
         put_optional(levels, (tiles.levels, tiles.round_up && tiles.levels != Levels::One).to_c());
         Ok(())
     })
@@ -178,10 +175,9 @@ pub unsafe extern "C" fn sxr_header_level_size(
     height: *mut usize,
 ) -> sxr_status {
     guard(|| {
-        let size = handle(header, "header")?.level_size([level_x as usize, level_y as usize])?;
-        put_optional(width, size[0]);
-        put_optional(height, size[1]);
-        Ok(())
+        handle(header, "header")?
+            .level_size([level_x as usize, level_y as usize])
+            .map(|size| put_pair(width, height, size))
     })
 }
 

@@ -1,14 +1,13 @@
 //! Measured data in other formats, as an image or as a curve.
 
-use super::arguments::{self, Growable, array, create, growable, optional_text};
+use super::arguments::{self, Growable, create, growable, optional_text};
 use super::constants::{Constant, constants, sxr_kind};
 use super::image::sxr_image;
 use super::options::{read_options, sxr_read_options};
 use super::spectrum::sxr_spectrum;
 use super::status::sxr_status;
-use crate::base::{About, Result};
+use crate::base::Result;
 use crate::exchange::{Decimal, ImportOptions, Importer, Unit, import_spectrum};
-use crate::layout::Bands;
 use std::ffi::c_char;
 
 /// The unit in which another format gives its wavelengths: one of SXR_UNIT_. The default is what the file says.
@@ -82,13 +81,11 @@ unsafe impl Growable for sxr_import_options {}
 
 unsafe fn import_options(options: *const sxr_import_options, read: *const sxr_read_options) -> Result<ImportOptions> {
     let given = growable(options)?;
-    let wavelengths = array(given.wavelengths, given.wavelength_count, "wavelengths")?;
-    let is_given = !given.wavelengths.is_null();
     let optional_path = |path: *const c_char, name| (!path.is_null()).then(|| arguments::path(path, name)).transpose();
     Ok(ImportOptions {
         kind: Constant::optional(given.kind)?,
         channels: optional_text(given.channels, "channels")?.map(str::to_owned),
-        wavelengths: is_given.then(|| Bands::new(wavelengths)).transpose().about("`wavelengths`")?,
+        wavelengths: arguments::optional_bands(given.wavelengths, given.wavelength_count)?,
         unit: Constant::optional(given.unit)?,
         decimal: Constant::optional(given.decimal)?,
         scale: (given.scale != 0.0).then_some(given.scale),

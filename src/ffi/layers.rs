@@ -1,6 +1,6 @@
 //! `sxr_header`: spectral layers, their bands and their pairs.
 
-use super::arguments::{self, array, handle, handle_mut, lend_array, nth, optional_text, put_optional};
+use super::arguments::{self, array, handle, handle_mut, lend_array, nth, optional_text, put_pair};
 use super::constants::{Constant, component_in, sxr_component, sxr_kind};
 use super::header::sxr_header;
 use super::status::{guard, sxr_status, value};
@@ -26,10 +26,8 @@ pub unsafe extern "C" fn sxr_header_set_bands(
     count: usize,
 ) -> sxr_status {
     guard(|| {
-        let (layer, bands) = (
-            optional_text(layer, "layer")?.unwrap_or("").to_owned(),
-            arguments::bands(wavelengths, count, "wavelengths")?,
-        );
+        let layer = owned_layer(layer)?.unwrap_or_default();
+        let bands = arguments::bands(wavelengths, count, "wavelengths")?;
         handle_mut(header, "header")?.set_bands(&layer, Constant::from_c(kind)?, &bands)
     })
 }
@@ -163,8 +161,7 @@ pub unsafe extern "C" fn sxr_header_gate(
     guard(|| {
         let bands = bands(header, layer, component)?;
         nth(bands.wavelengths(), band, "band")?;
-        put_optional(lower, bands.gate(band)[0]);
-        put_optional(upper, bands.gate(band)[1]);
+        put_pair(lower, upper, bands.gate(band));
         Ok(())
     })
 }

@@ -88,13 +88,8 @@ pub unsafe extern "C" fn sxr_image_polarization(
 ) -> sxr_status {
     guard(|| {
         let (image, (layer, mut values)) = (handle(image, "image")?, destination(values, "values")?);
-        image.polarization(
-            &options::region(region)?,
-            layer,
-            Constant::from_c(quantity)?,
-            &mut values,
-            &read_options(read)?,
-        )
+        let (region, measure) = (options::region(region)?, Constant::from_c(quantity)?);
+        image.polarization(&region, layer, measure, &mut values, &read_options(read)?)
     })
 }
 

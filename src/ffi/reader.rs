@@ -1,6 +1,6 @@
 //! `sxr_reader`: an open file.
 
-use super::arguments::{self, Handle, create, destroy, handle, optional_text, put, put_optional};
+use super::arguments::{self, Handle, create, destroy, handle, optional_text, put, put_pair};
 use super::buffer::{self, sxr_buffer};
 use super::header::sxr_header;
 use super::options::{self, read_options, sxr_read_options, sxr_region};
@@ -106,8 +106,7 @@ pub unsafe extern "C" fn sxr_reader_whole_rows(
 ) -> sxr_status {
     guard(|| {
         let rows = handle(reader, "reader")?.whole_rows(part)?;
-        put_optional(first, rows.start);
-        put_optional(count, rows.len());
+        put_pair(first, count, [rows.start, rows.len()]);
         Ok(())
     })
 }

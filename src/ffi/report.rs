@@ -3,8 +3,7 @@
 use super::arguments::{Handle, create, destroy, handle};
 use super::constants::{Constant, sxr_severity};
 use super::status::{sxr_status, value};
-use crate::base::panics::lock;
-use crate::base::{Entry, Report, Result, error};
+use crate::base::{Entry, Report, Result, error, lock};
 use crate::meta::Name;
 use std::collections::HashMap;
 use std::ffi::c_char;

@@ -140,7 +140,7 @@ pub extern "C" fn sxr_status_name(status: sxr_status) -> *const c_char {
 mod tests {
     use super::*;
     use crate::base::Context;
-    use crate::base::jobs::{Jobs, Pool};
+    use crate::base::{Jobs, Pool};
     use std::process::Command;
     use std::sync::Barrier;
 

@@ -4,8 +4,7 @@ use super::arguments::{
     Growable, Handle, User, array, checked_array, create, destroy, flags, growable, handle, lend_array,
 };
 use super::status::sxr_status;
-use crate::base::panics::lock;
-use crate::base::{Result, bail};
+use crate::base::{Result, bail, lock};
 use crate::container::{Sink, Source, read_slice};
 use crate::io::{Origin, Target};
 use std::ffi::c_void;

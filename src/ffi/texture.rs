@@ -1,7 +1,7 @@
 //! `sxr_texture`: making one, and what it says of itself.
 
 use super::arguments::{
-    self, Growable, Handle, create, destroy, each, flags, growable, handle, optional_text, put_optional, text,
+    self, Growable, Handle, create, destroy, each, flags, growable, handle, optional_text, put_pair, text,
 };
 use super::buffer::{self, sxr_buffer};
 use super::constants::{Constant, SXR_DEFAULT, constants, sxr_type};
@@ -249,9 +249,7 @@ pub unsafe extern "C" fn sxr_texture_size(
     height: *mut usize,
 ) -> sxr_status {
     guard(|| {
-        let size = handle(texture, "texture")?.size();
-        put_optional(width, size[0]);
-        put_optional(height, size[1]);
+        put_pair(width, height, handle(texture, "texture")?.size());
         Ok(())
     })
 }

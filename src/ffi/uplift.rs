@@ -7,10 +7,10 @@ use super::options::{self, read_options, sxr_read_options, sxr_write_options, wr
 use super::report::sxr_report;
 use super::spectrum::sxr_spectrum;
 use super::status::{guard, sxr_status};
-use crate::base::{About, Result, bail};
+use crate::base::{Result, bail};
 use crate::color::uplift::{Transfer, UpliftOptions, Usage, spectrum_of};
 use crate::exchange::RgbFile;
-use crate::layout::{Bands, MAX_CHANNELS};
+use crate::layout::MAX_CHANNELS;
 use std::ffi::c_char;
 
 /// What an RGB color stands for: one of SXR_RGB_. The default is a reflectance.
@@ -71,16 +71,12 @@ pub(super) unsafe fn uplift_options(options: *const sxr_uplift_options) -> Resul
     if given.wavelength_count > MAX_CHANNELS {
         bail!(Unsupported, "colors become at most {MAX_CHANNELS} bands, not {}", given.wavelength_count);
     }
-    let wavelengths = array(given.wavelengths, given.wavelength_count, "wavelengths")?;
     Ok(UpliftOptions {
         usage: Constant::from_c(given.usage)?,
         space: Constant::optional(given.space)?,
         transfer: Constant::optional(given.transfer)?,
         scale: (given.scale != 0.0).then_some(given.scale),
-        wavelengths: (!given.wavelengths.is_null())
-            .then(|| Bands::new(wavelengths))
-            .transpose()
-            .about("`wavelengths`")?,
+        wavelengths: arguments::optional_bands(given.wavelengths, given.wavelength_count)?,
     })
 }
 

@@ -43,7 +43,7 @@ pub(super) fn zeroed<T: Sample>(count: usize) -> Result<Vec<T>> {
     Ok(samples)
 }
 
-impl<T: Sample + Default> LayerBlock<T> {
+impl<T: Sample> LayerBlock<T> {
     /// Gives the block these slots and this width and height. It keeps its memory if it has them already, and else
     /// becomes zeros.
     pub(crate) fn reshape(&mut self, slots: &BlockSlots, size: [usize; 2], limits: &Limits) -> Result<()> {
@@ -51,7 +51,7 @@ impl<T: Sample + Default> LayerBlock<T> {
         if (size, slot_counts) != (self.size, self.slot_counts) {
             let bytes = alloc::product(&[size[0], size[1], slot_counts.iter().sum(), size_of::<T>()])?;
             limits.check_decoded_bytes(bytes as u64)?;
-            *self = Self::default();
+            (self.size, self.slot_counts, self.arrays) = Default::default();
             for (array, count) in self.arrays.iter_mut().zip(slot_counts) {
                 *array = zeroed(size[0] * size[1] * count)?;
             }

@@ -1,7 +1,6 @@
 //! Puts quantities that are computed for each pixel, such as colors, into a caller's memory.
 
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{Context, Report, Result, alloc, bail};
+use crate::base::{Context, Jobs, Pool, Report, Result, alloc, bail};
 use crate::meta::Rect;
 use crate::pixels::convert::{narrow_doubles, narrow_to_halves};
 use crate::pixels::{Canvas, MemoryType, Patch, SPAN, Samples, Span};

@@ -2,7 +2,7 @@
 
 use super::{BlockSlots, LayerBlock, Strip, Strips};
 use crate::base::{About, Context, Result, bail};
-use crate::io::{ReadScratch, Reader, Region};
+use crate::io::{Reader, Region};
 use crate::layout::{Header, Layer};
 use crate::meta::Rect;
 use crate::pixels::Sample;
@@ -20,17 +20,11 @@ pub(crate) struct LayerReader<'a> {
 
 /// Refuses a layer with a subsampled band, since a block has a sample of every band in every pixel.
 pub(crate) fn check_full_resolution(header: &Header, layer: &Layer) -> Result<()> {
-    match layer
-        .all_channels()
-        .into_iter()
-        .map(|index| &header.channels()[index])
-        .find(|channel| channel.is_subsampled())
-    {
-        Some(channel) => {
-            bail!(Unsupported, "the spectral channel {} is subsampled, which is not supported", channel.name)
-        }
-        None => Ok(()),
+    let mut channels = layer.all_channels().into_iter().map(|index| &header.channels()[index]);
+    if let Some(channel) = channels.find(|channel| channel.is_subsampled()) {
+        bail!(Unsupported, "the spectral channel {} is subsampled, which is not supported", channel.name);
     }
+    Ok(())
 }
 
 impl<'a> LayerReader<'a> {
@@ -71,35 +65,26 @@ impl<'a> LayerReader<'a> {
         Region::whole(self.part, self.level).with_rect(rect)
     }
 
-    /// Fills `block` with `slots` over `rect`.
-    pub(crate) fn read<T: Sample + Default>(
-        &self,
-        rect: Rect,
-        slots: &BlockSlots,
-        block: &mut LayerBlock<T>,
-        context: &Context,
-        scratch: &ReadScratch,
-    ) -> Result<()> {
-        self.read_blocks(rect, std::slice::from_ref(slots), std::slice::from_mut(block), context, scratch)
+    /// Fills `block` with `slots` over `strip`.
+    pub(crate) fn read<T: Sample>(&self, strip: &Strip, slots: &BlockSlots, block: &mut LayerBlock<T>) -> Result<()> {
+        self.read_blocks(strip, std::slice::from_ref(slots), std::slice::from_mut(block))
     }
 
     /// Fills each of `blocks` with its `slots`, which may be those of other layers of the same part.
     /// A chunk holds every layer, so this decodes it once for all of them.
-    pub(crate) fn read_blocks<T: Sample + Default>(
+    pub(crate) fn read_blocks<T: Sample>(
         &self,
-        rect: Rect,
+        strip: &Strip,
         slots: &[BlockSlots],
         blocks: &mut [LayerBlock<T>],
-        context: &Context,
-        scratch: &ReadScratch,
     ) -> Result<()> {
         self.reader.check_plausible(self.part)?;
-        let mut buffers = Vec::new();
+        let (mut buffers, size) = (Vec::new(), [strip.rect.width, strip.rect.height]);
         for (slots, block) in slots.iter().zip(blocks) {
-            block.reshape(slots, [rect.width, rect.height], self.reader.limits()).about(self.reader.name())?;
+            block.reshape(slots, size, self.reader.limits()).about(self.reader.name())?;
             buffers.extend(block.buffers_mut(slots.clone()));
         }
-        self.reader.read_with(&self.region(rect), &mut buffers, context, scratch)
+        self.reader.read_with(&self.region(strip.rect), &mut buffers, &strip.context, strip.scratch)
     }
 
     /// Reads `slots` over `area` from the top down, and gives each strip to `visit`.
@@ -112,7 +97,7 @@ impl<'a> LayerReader<'a> {
     ) -> Result<()> {
         let (strips, mut block) = (Strips::new(&self.region(area), &[self.header], context), LayerBlock::default());
         strips.about(self.reader.name())?.top_down().for_each(&mut |strip| {
-            self.read(strip.rect, slots, &mut block, &strip.context, strip.scratch)?;
+            self.read(strip, slots, &mut block)?;
             visit(strip, &block)
         })
     }

@@ -4,8 +4,7 @@
 //! memory of one for the next.
 
 use super::Frame;
-use crate::base::jobs::Jobs;
-use crate::base::{About, Context, Result};
+use crate::base::{About, Context, Jobs, Result};
 use crate::io::{ReadScratch, Reader, Region};
 use crate::layout::Header;
 use crate::meta::{LineOrder, Rect};
@@ -21,7 +20,7 @@ pub(crate) struct Strips {
     context: Context,
 }
 
-/// One step of the walk.
+/// A rectangle to work on, such as one step of the walk.
 pub(crate) struct Strip<'a> {
     /// The strip with its part and level.
     pub region: Region,

@@ -89,33 +89,20 @@ impl Image {
         let (context, scratch) = (reader.context(options), ReadScratch::default());
         for (part, header) in headers.iter().enumerate() {
             let header = Arc::new(header.clone());
-            if let Err(reason) = reader.check_decodable(part) {
-                let chunks = Some(stored_chunks(reader, part, &mut held)?);
-                parts.push(LoadedPart {
-                    header,
-                    frames: Err(reason),
-                    chunks,
-                    mode: Mode::Copy,
-                    levels: SmallerLevels::Stored,
-                });
-                continue;
+            let mut frames = reader.check_decodable(part).map(|()| Vec::new());
+            if let Ok(frames) = &mut frames {
+                reader.check_plausible(part)?;
+                *frames = blank_frames(&header, reader.limits()).about(reader.name())?;
+                for (frame, level) in frames.iter_mut().zip(header.part.levels()) {
+                    let share = (frame.width() * frame.height()) as u64 * Frame::pixel_bytes(&header);
+                    frame.fill(reader, &Region::whole(part, level), &context.step(done, share, total), &scratch)?;
+                    done += share;
+                }
             }
-            reader.check_plausible(part)?;
-            let mut frames = blank_frames(&header, reader.limits()).about(reader.name())?;
-            for (frame, level) in frames.iter_mut().zip(header.part.levels()) {
-                let share = (frame.width() * frame.height()) as u64 * Frame::pixel_bytes(&header);
-                frame.fill(reader, &Region::whole(part, level), &context.step(done, share, total), &scratch)?;
-                done += share;
-            }
-            let keeps_chunks = reader.has_chunks_to_copy(part);
+            let keeps_chunks = frames.is_err() || reader.has_chunks_to_copy(part);
             let chunks = keeps_chunks.then(|| stored_chunks(reader, part, &mut held)).transpose()?;
-            parts.push(LoadedPart {
-                header,
-                frames: Ok(frames),
-                chunks,
-                mode: Mode::Rewrite,
-                levels: SmallerLevels::Stored,
-            });
+            let mode = if frames.is_ok() { Mode::Rewrite } else { Mode::Copy };
+            parts.push(LoadedPart { header, frames, chunks, mode, levels: SmallerLevels::Stored });
         }
         Ok(Self { parts })
     }

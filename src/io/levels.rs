@@ -7,9 +7,7 @@
 use super::resize::{PartResizer, RowSums};
 use super::source_buffer::SourceBuffer;
 use super::{Buffer, Region, Slot, spans};
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
-use crate::base::{Collect, Context, Result, alloc};
+use crate::base::{Collect, Context, Jobs, Pool, Result, alloc, lock};
 use crate::layout::Header;
 use crate::meta::{LineOrder, Rect, SampleType};
 use crate::pixels::{Row, Samples, View, WideRow, tuned};
@@ -41,7 +39,7 @@ struct State {
     /// By their number from the top.
     waiting: HashMap<usize, WaitingStrip>,
     resized_strips: usize,
-    channels: Vec<Mutex<ChannelRows>>,
+    channels: Vec<ChannelRows>,
     /// The memory of the last strip, for the next.
     spare: Vec<f32>,
 }
@@ -71,7 +69,7 @@ impl LevelGenerator {
         let resizer = PartResizer::new(part, &sizes, is_bottom_up)?;
         let row_bytes = alloc::product(&[width, header.channels().len(), size_of::<f32>()])?;
         let strip_rows = (Self::STRIP_BYTES / row_bytes).max(1).next_multiple_of(tiles.height);
-        let channels = header.channels().iter().map(|_| Mutex::default()).collect_vec();
+        let channels = header.channels().iter().map(|_| ChannelRows::default()).collect_vec();
         let (whole, state) = (Rect { x: 0, y: 0, width, height }, Mutex::new(State { channels, ..State::default() }));
         Ok(Some(Self { whole, strip_rows, is_bottom_up, levels, sizes, resizer, state }))
     }
@@ -105,7 +103,7 @@ impl LevelGenerator {
         let (number, row_length) = (piece.y / self.strip_rows, self.whole.width * is_given.len());
         let State { waiting, resized_strips, channels, spare } = &mut *lock(&self.state);
         for index in header.all_preview_channels().into_iter().filter(|&index| !is_given[index]) {
-            lock(&channels[index]).is_left_out = true;
+            channels[index].is_left_out = true;
         }
         let rect = self.strip(number);
         let strip = waiting
@@ -138,13 +136,13 @@ impl LevelGenerator {
         header: &Header,
         strip: Rect,
         samples: &[f32],
-        channels: &[Mutex<ChannelRows>],
+        channels: &mut [ChannelRows],
         context: &Context,
     ) -> Result<()> {
         let rows = |level| self.resizer.means.finished_by(level, strip.y..strip.bottom());
         let rows = (0..self.levels.len()).map(rows).collect_vec();
-        Jobs::new(context, channels.len(), 4 * strip.area() as u64).run(&Pool::default(), |(): &mut (), index| {
-            let ChannelRows { sums, finished, is_left_out: false } = &mut *lock(&channels[index]) else {
+        Jobs::for_each(context, channels.iter_mut(), 4 * strip.area(), &|index, channel| {
+            let ChannelRows { sums, finished, is_left_out: false } = channel else {
                 return Ok(());
             };
             finished.resize_with(self.levels.len(), Vec::new);
@@ -155,7 +153,7 @@ impl LevelGenerator {
             let resizer = self.resizer.for_channel(is_integer);
             for nth in 0..strip.height {
                 let y = if self.is_bottom_up { strip.height - 1 - nth } else { nth };
-                let row = &samples[(y * channels.len() + index) * strip.width..][..strip.width];
+                let row = &samples[(y * header.channels().len() + index) * strip.width..][..strip.width];
                 resizer.add_row(strip.y + y, row, sums, &mut |level, y, row| {
                     finished[level][(y - rows[level].start) * row.len()..][..row.len()].copy_from_slice(row);
                 })?;
@@ -165,14 +163,7 @@ impl LevelGenerator {
     }
 
     /// Gives `sink` the rows of each level that `strip` has finished.
-    fn hand_on(
-        &self,
-        header: &Header,
-        strip: Rect,
-        channels: &[Mutex<ChannelRows>],
-        sink: &LevelSink<'_>,
-    ) -> Result<()> {
-        let channels = channels.iter().map(lock).collect_vec();
+    fn hand_on(&self, header: &Header, strip: Rect, channels: &[ChannelRows], sink: &LevelSink<'_>) -> Result<()> {
         for (nth, &level) in self.levels.iter().enumerate() {
             let rows = self.resizer.means.finished_by(nth, strip.y..strip.bottom());
             if rows.is_empty() {

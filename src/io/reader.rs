@@ -4,9 +4,8 @@ use super::compact::{self, Expander};
 use super::scatter::{self, Scatter};
 use super::tally::Tally;
 use super::{Buffer, Origin, ReadOptions, Region, check_part};
-use crate::base::jobs::{Jobs, Pool};
 use crate::base::{
-    About, Collect, Context, Entry, Error, Limits, Result, Severity, alloc, bail, error, list_some, warning,
+    About, Collect, Context, Entry, Error, Jobs, Limits, Pool, Report, Result, alloc, bail, error, list_some, warning,
 };
 use crate::color::uplift::RgbChannels;
 use crate::container::codec::{self, Codec};
@@ -60,7 +59,7 @@ impl Reader {
         Ok(reader)
     }
 
-    /// Reads the headers, whatever they make of the layout. See [`Self::findings`].
+    /// Reads the headers, whatever they make of the layout. See [`Self::report_findings`].
     pub(crate) fn open_unchecked(origin: Origin, limits: &Limits) -> Result<Self> {
         alloc::probe(0).about(&origin)?;
         let (input, parts) = origin.open().and_then(|source| Input::open(source, limits)).about(&origin)?;
@@ -109,8 +108,14 @@ impl Reader {
         Ok(())
     }
 
+    /// Adds every fault and departure to `report`, and returns how many there are.
+    pub(crate) fn report_findings(&self, report: &Report) -> usize {
+        let all = self.findings(|found| &found.faults).chain(self.findings(|found| &found.departures));
+        all.map(|entry| report.add(entry)).count()
+    }
+
     /// One sort of finding from every header. In a file of several parts, each names its part.
-    pub(crate) fn findings(&self, sort: fn(&Findings) -> &Vec<Entry>) -> impl Iterator<Item = Entry> {
+    fn findings(&self, sort: fn(&Findings) -> &Vec<Entry>) -> impl Iterator<Item = Entry> {
         self.findings.iter().enumerate().flat_map(move |(part, findings)| {
             sort(findings).iter().map(move |entry| Entry {
                 message: format!("{}{}", self.part_prefix(part), entry.message),
@@ -142,9 +147,7 @@ impl Reader {
                         self.name
                     );
                 }
-                options.report.add(
-                    Entry::new(Severity::Warning, "", format!("{what}; they read as zero")).counting(count as u64),
-                );
+                options.report.warn_of(count as u64, "", format!("{what}; they read as zero"));
                 self.is_incomplete = true;
             }
         }
@@ -333,11 +336,8 @@ impl Reader {
 
     /// The body of a chunk as the file stores it.
     pub(crate) fn stored_chunk<'a>(&self, part: usize, index: usize, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        self.input.read_chunk(part, index, buffer).about(format_args!(
-            "{}: {}chunk {index}",
-            self.name,
-            self.part_prefix(part)
-        ))
+        let chunk = self.input.read_chunk(part, index, buffer);
+        chunk.about(format_args!("{}: {}chunk {index}", self.name, self.part_prefix(part)))
     }
 
     /// Whether encoding a part again would lose more or cannot be done, and all of its chunks are there to be copied instead.

@@ -1,7 +1,7 @@
 //! Saving a whole image in one call.
 
 use super::{Buffer, Mode, Region, Target, WriteOptions, write_file};
-use crate::base::{Collect, Result, bail};
+use crate::base::{Collect, MapItems, Result, bail};
 use crate::layout::{Bands, Header, Kind};
 use crate::meta::Tiles;
 use crate::pixels::Samples;
@@ -31,13 +31,8 @@ pub fn save_spectra(
         bail!(Argument, "{} samples are not {width} x {height} pixels of {per_pixel}", samples.len());
     }
     let describe = |(nth, &component)| {
-        let samples = Samples::new(samples).strided(
-            nth * bands.len() * size_of::<f32>(),
-            (per_pixel * size_of::<f32>()) as isize,
-            0,
-            0,
-        );
-        Buffer::new(None, component, samples)
+        let [origin, x_stride] = [nth * bands.len(), per_pixel].map_items(|floats| floats * size_of::<f32>());
+        Buffer::new(None, component, Samples::new(samples).strided(origin, x_stride as isize, 0, 0))
     };
     save(target, &header, &kind.components().iter().enumerate().map(describe).collect_vec(), options)
 }

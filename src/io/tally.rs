@@ -1,6 +1,6 @@
 //! Counts what conversions could not keep, and reports it once.
 
-use crate::base::{Entry, Report, Result, Severity, bail};
+use crate::base::{Report, Result, bail};
 use crate::meta::Channel;
 use crate::pixels::Span;
 use crate::pixels::convert::Loss;
@@ -60,9 +60,8 @@ impl Tally {
             (&self.rounded, "uint samples were rounded to fit in a float; uint keeps them"),
         ];
         for (count, what) in counts {
-            if let count @ 1.. = count.load(Relaxed) {
-                report.add(Entry::new(Severity::Warning, "", format!("{count} {what}")).counting(count));
-            }
+            let count = count.load(Relaxed);
+            report.warn_of(count, "", format!("{count} {what}"));
         }
     }
 }

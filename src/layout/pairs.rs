@@ -1,7 +1,7 @@
 //! Matches the wavelengths of re-radiation pairs to bands, within the tolerance of [`same_band`].
 
-use super::{Bands, Layer, Pair, Wavelength, same_band};
-use crate::base::{Collect, MapItems, Result, Sort, bail};
+use super::{Bands, Layer, Pair, Wavelength, distinct_bands};
+use crate::base::{MapItems, Result, bail};
 use std::collections::HashMap;
 
 /// The wavelengths that pairs may have: the T bands, and those that some pairs add beyond them.
@@ -13,9 +13,7 @@ pub(super) struct PairWavelengths<'a> {
 impl<'a> PairWavelengths<'a> {
     pub(super) fn new(bands: &'a Bands, pairs: impl Iterator<Item = Pair>) -> Self {
         let is_beyond = |&nm: &f64| Wavelength::new(nm).is_ok() && bands.find(nm).is_none();
-        let mut beyond = pairs.flatten().filter(is_beyond).collect_vec();
-        beyond.order_by(f64::total_cmp);
-        beyond.dedup_by(|a, b| same_band(*a, *b));
+        let beyond = distinct_bands(pairs.flatten().filter(is_beyond));
         Self { bands, beyond: Bands::exact(beyond).ok() }
     }
 

@@ -1,7 +1,7 @@
 //! The spectral response of a band of a measured image: its filter times the lens and the sensor (section 4.2.4).
 
-use super::{Component, Header, Spectrum, key, same_band};
-use crate::base::{Collect, MapItems, Result, Sort, bail};
+use super::{Component, Header, Spectrum, distinct_bands, key};
+use crate::base::{Collect, MapItems, Result, bail};
 
 /// The largest error, relative to the peak, with which straight segments approximate a product of curves.
 const TOLERANCE: f64 = 1e-5;
@@ -33,9 +33,7 @@ fn product(factors: &[Spectrum]) -> Result<Spectrum> {
     let is_shared = |nm: &f64| {
         factors.iter().map(Spectrum::wavelengths).all(|points| (points[0]..=points[points.len() - 1]).contains(nm))
     };
-    let mut corners = factors.iter().flat_map(Spectrum::wavelengths).copied().filter(is_shared).collect_vec();
-    corners.order_by(f64::total_cmp);
-    corners.dedup_by(|a, b| same_band(*a, *b));
+    let corners = distinct_bands(factors.iter().flat_map(Spectrum::wavelengths).copied().filter(is_shared));
     let Some(&last) = corners.last() else {
         return Spectrum::new(factors[0].wavelengths(), &vec![0.0; factors[0].values().len()]);
     };

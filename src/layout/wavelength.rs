@@ -1,6 +1,6 @@
 //! Wavelengths, and the way that names and attributes spell them.
 
-use crate::base::{Result, bail};
+use crate::base::{Collect, Result, Sort, bail};
 use std::cmp::Ordering;
 use std::fmt;
 
@@ -47,6 +47,14 @@ impl PartialOrd for Wavelength {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
+}
+
+/// `wavelengths` in ascending order, with only the first of those that name one band.
+pub(crate) fn distinct_bands(wavelengths: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut wavelengths = wavelengths.collect_vec();
+    wavelengths.order_by(f64::total_cmp);
+    wavelengths.dedup_by(|a, b| same_band(*a, *b));
+    wavelengths
 }
 
 /// Whether two wavelengths name one band: they agree to one part in ten million.

@@ -14,8 +14,7 @@ use crate::meta::SampleType;
 /// A file that cannot be read, or that holds no spectra, is an error.
 pub fn validate(origin: impl Into<Origin>, options: &ReadOptions) -> Result<usize> {
     let mut reader = Reader::open_unchecked(origin.into(), &options.limits)?;
-    let findings = reader.findings(|found| &found.faults).chain(reader.findings(|found| &found.departures));
-    let broken = findings.map(|entry| options.report.add(entry)).count();
+    let broken = reader.report_findings(&options.report);
     if broken == 0 {
         reader.check_spectral().about(reader.name())?;
     }

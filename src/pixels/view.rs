@@ -1,8 +1,7 @@
 //! Bounds-checked access to strided samples, a span of one row at a time.
 
 use super::{MemoryType, Samples, convert, transpose};
-use crate::base::panics::lock;
-use crate::base::{Result, Sort, bail};
+use crate::base::{Result, Sort, bail, lock};
 use crate::meta::Rect;
 use std::marker::PhantomData;
 use std::sync::Mutex;

@@ -2,9 +2,8 @@
 
 use super::rgb::RgbEncoding;
 use crate::base::{Context, Limits, Result, bail};
-use crate::image::{BlockSlots, LayerBlock, LayerReader, PLAIN};
-use crate::io::{ReadScratch, Slot};
-use crate::meta::Rect;
+use crate::image::{BlockSlots, LayerBlock, LayerReader, PLAIN, Strip};
+use crate::io::Slot;
 use crate::pixels::blend::Blend;
 use crate::pixels::convert::{Loss, narrow_to_halves, widen_halves};
 use half::f16;
@@ -116,30 +115,17 @@ impl TexelFormat {
         Ok(texels)
     }
 
-    /// The texels over `rect` of a level of a file.
-    pub(super) fn read(
-        &self,
-        source: &LayerReader<'_>,
-        rect: Rect,
-        context: &Context,
-        scratch: &ReadScratch,
-    ) -> Result<Texels> {
+    /// The texels over a strip of a level of a file.
+    pub(super) fn read(&self, source: &LayerReader, strip: &Strip) -> Result<Texels> {
         Ok(match self.is_half {
-            true => Texels::Half(self.read_block(source, rect, f16::ONE, context, scratch)?),
-            false => Texels::Float(self.read_block(source, rect, 1.0, context, scratch)?),
+            true => Texels::Half(self.read_block(source, strip, f16::ONE)?),
+            false => Texels::Float(self.read_block(source, strip, 1.0)?),
         })
     }
 
-    fn read_block<T: Blend>(
-        &self,
-        source: &LayerReader<'_>,
-        rect: Rect,
-        opaque: T,
-        context: &Context,
-        scratch: &ReadScratch,
-    ) -> Result<LayerBlock<T>> {
+    fn read_block<T: Blend>(&self, source: &LayerReader, strip: &Strip, opaque: T) -> Result<LayerBlock<T>> {
         let (mut block, plain) = (LayerBlock::default(), &self.slots.0[PLAIN]);
-        source.read(rect, &self.slots, &mut block, context, scratch)?;
+        source.read(strip, &self.slots, &mut block)?;
         for slot in (0..plain.len()).filter(|&slot| plain[slot] == Slot::Unused) {
             block.array_mut(PLAIN)[slot..].iter_mut().step_by(plain.len()).for_each(|sample| *sample = opaque);
         }

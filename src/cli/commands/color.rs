@@ -1,11 +1,12 @@
 //! `color`: the color of one pixel, from its spectrum.
 
-use super::pixel::{self, Pixel};
+use super::pixel::Pixel;
 use crate::base::{Result, error};
 use crate::cli::options::choice;
 use crate::cli::terminal::{Terminal, number};
 use crate::color::{self, Adaptation, ColorOptions, ColorSpace, Observer};
 use crate::exchange::text::read_spectrum;
+use crate::image::LayerReader;
 use crate::io::Reader;
 use crate::layout::{Component, Spectrum};
 use clap::Args;
@@ -79,13 +80,13 @@ impl Color {
         let rgb = ColorOptions { space: self.space, ..self.pipeline.options(terminal)? };
         let xyz = ColorOptions { space: ColorSpace::Xyz, adaptation: Adaptation::None, ..rgb.clone() };
         let reader = Reader::open(&self.pixel.file, &terminal.read_options())?;
-        let (region, layer) = self.pixel.find(&reader)?;
+        let source @ LayerReader { layer, .. } = self.pixel.find(&reader)?;
         let components: Vec<Component> = layer.components().collect();
-        let samples = pixel::read(&reader, &region, layer, &components, terminal)?;
+        let samples = self.pixel.read(&source, &components, terminal)?;
         let of = |wanted| components.iter().position(|&held| held == wanted).map_or(&[][..], |index| &samples[index]);
         let mut cells = Vec::new();
         for options in [xyz, rgb] {
-            let weights = color::weights(reader.header(region.part)?, layer, &options, &terminal.report)?;
+            let weights = color::weights(source.header, layer, &options, &terminal.report)?;
             cells.extend(weights.color(of).map(number));
         }
         terminal.print(&format!("X,Y,Z,R,G,B\n{}\n", cells.join(",")))

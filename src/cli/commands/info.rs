@@ -1,6 +1,6 @@
 //! `info`: what the headers of a file say.
 
-use crate::base::{About, Entry, Result, Severity};
+use crate::base::{About, Result, note};
 use crate::cli::terminal::{Terminal, number, printable};
 use crate::io::Reader;
 use crate::layout::compact::Codebook;
@@ -52,12 +52,9 @@ impl Info {
         if terminal.global.strict {
             reader.check_layout(&terminal.read_options()).about(reader.name())?;
         }
-        reader
-            .findings(|found| &found.faults)
-            .chain(reader.findings(|found| &found.departures))
-            .for_each(|entry| terminal.report.add(entry));
+        reader.report_findings(&terminal.report);
         if let Err(reason) = reader.check_spectral() {
-            terminal.report.add(Entry::new(Severity::Note, "", reason.to_string()));
+            note!(terminal.report, "{reason}");
         }
         Ok(reader)
     }

@@ -3,8 +3,9 @@
 use crate::base::{About, Result, Sort, bail};
 use crate::cli::options::LevelSelection;
 use crate::cli::terminal::{Terminal, number};
-use crate::io::{Buffer, Reader, Region};
-use crate::layout::{Component, Layer, same_band};
+use crate::image::LayerReader;
+use crate::io::{Buffer, Reader};
+use crate::layout::{Component, distinct_bands};
 use crate::meta::Rect;
 use crate::pixels::Samples;
 use clap::Args;
@@ -25,34 +26,34 @@ pub(in crate::cli) struct Pixel {
 
 impl Pixel {
     /// The pixel in its part, and its layer.
-    pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<(Region, &'a Layer)> {
+    pub(super) fn find<'a>(&self, reader: &'a Reader) -> Result<LayerReader<'a>> {
         let (spectra, x, y) = (self.selection.find(reader)?, self.x, self.y);
         let ([width, height], what) = (spectra.size(), if spectra.level == [0, 0] { "image" } else { "level" });
         if x >= width || y >= height {
             bail!(Argument, "{}: pixel ({x}, {y}) is outside the {what} of {width} x {height}", reader.name());
         }
-        Ok((spectra.region(Rect { x, y, width: 1, height: 1 }), spectra.layer))
+        Ok(spectra)
     }
-}
 
-/// Each of `components` at one pixel, exactly.
-pub(super) fn read(
-    reader: &Reader,
-    region: &Region,
-    layer: &Layer,
-    components: &[Component],
-    terminal: &Terminal,
-) -> Result<Vec<Vec<f64>>> {
-    let mut samples: Vec<Vec<f64>> =
-        components.iter().map(|&component| vec![0.0; layer.slot_count(component)]).collect();
-    let describe = |(&component, values): (&Component, _)| {
-        Buffer::new(Some(layer.name()), component, Samples::new_mut::<f64>(values))
-    };
-    let mut buffers: Vec<Buffer<'_>> =
-        components.iter().zip(samples.iter_mut().map(Vec::as_mut_slice)).map(describe).collect();
-    reader.read(region, &mut buffers, &terminal.read_options())?;
-    drop(buffers);
-    Ok(samples)
+    /// Each of `components` at one pixel, exactly.
+    pub(super) fn read(
+        &self,
+        source: &LayerReader,
+        components: &[Component],
+        terminal: &Terminal,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (layer, region) = (source.layer, source.region(Rect { x: self.x, y: self.y, width: 1, height: 1 }));
+        let mut samples: Vec<Vec<f64>> =
+            components.iter().map(|&component| vec![0.0; layer.slot_count(component)]).collect();
+        let describe = |(&component, values): (&Component, _)| {
+            Buffer::new(Some(layer.name()), component, Samples::new_mut::<f64>(values))
+        };
+        let mut buffers: Vec<Buffer<'_>> =
+            components.iter().zip(samples.iter_mut().map(Vec::as_mut_slice)).map(describe).collect();
+        source.reader.read(&region, &mut buffers, &terminal.read_options())?;
+        drop(buffers);
+        Ok(samples)
+    }
 }
 
 /// Print the spectrum of one pixel as CSV
@@ -66,19 +67,12 @@ pub(in crate::cli) struct Spectrum {
 impl Spectrum {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         let reader = Reader::open(&self.pixel.file, &terminal.read_options())?;
-        let (region, layer) = self.pixel.find(&reader)?;
+        let source @ LayerReader { layer, .. } = self.pixel.find(&reader)?;
         let components: Vec<Component> =
             layer.components().filter(|&component| component != Component::Reradiation).collect();
-        let samples = read(&reader, &region, layer, &components, terminal)?;
-        let mut wavelengths: Vec<f64> = [Component::S0, Component::T]
-            .iter()
-            .filter_map(|&lead| layer.bands(lead))
-            .flat_map(|bands| bands.wavelengths())
-            .copied()
-            .collect();
-        wavelengths.order_by(f64::total_cmp);
-        wavelengths.dedup_by(|a, b| same_band(*a, *b));
-
+        let samples = self.pixel.read(&source, &components, terminal)?;
+        let bands = [Component::S0, Component::T].into_iter().filter_map(|lead| layer.bands(lead));
+        let wavelengths = distinct_bands(bands.flat_map(|bands| bands.wavelengths()).copied());
         let names: Vec<&str> = components.iter().map(|component| component.name()).collect();
         let mut table = format!("wavelength_nm,{}\n", names.join(","));
         for nm in wavelengths {
@@ -103,10 +97,10 @@ pub(in crate::cli) struct Reradiation {
 impl Reradiation {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<()> {
         let reader = Reader::open(&self.pixel.file, &terminal.read_options())?;
-        let (region, layer) = self.pixel.find(&reader)?;
-        reader.header(region.part)?.layer_with(Some(layer.name()), Component::T).about(reader.name())?;
+        let source @ LayerReader { layer, .. } = self.pixel.find(&reader)?;
+        source.header.layer_with(Some(layer.name()), Component::T).about(reader.name())?;
         let components: Vec<Component> = layer.components().filter(|component| !component.is_emissive()).collect();
-        let samples = read(&reader, &region, layer, &components, terminal)?;
+        let samples = self.pixel.read(&source, &components, terminal)?;
         let diagonal = layer.bands(Component::T).into_iter().flat_map(|bands| bands.wavelengths()).map(|&nm| [nm, nm]);
         let mut entries: Vec<_> = diagonal.chain(layer.pairs().iter().copied()).zip(samples.concat()).collect();
         entries.order_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));

@@ -96,7 +96,7 @@ impl Preview {
         self.key.iter().chain([&self.output]).try_for_each(Output::check_may_replace)?;
         let reader = Reader::open(&self.input, &terminal.read_options())?;
         let spectra = self.selection.find(&reader)?;
-        let lead = if spectra.layer.has(Component::S0) { Component::S0 } else { Component::T };
+
         let read = |path: &PathBuf| read_table(path, &Hints::default(), &terminal.global.limits(), &terminal.report);
         let sensor = self.sensor.as_ref().map(read).transpose()?;
         let color = ColorOptions {
@@ -107,7 +107,7 @@ impl Preview {
         };
         let options = PreviewOptions {
             view: self.show.unwrap_or(if self.band.is_some() {
-                PreviewView::Samples(lead)
+                PreviewView::Samples(spectra.layer.lead())
             } else {
                 PreviewView::Color
             }),

@@ -28,9 +28,7 @@ pub(in crate::cli) struct Uplift {
     #[arg(long, value_name = "A:STEP:B|A,B,..", value_parser = Bands::parse_list)]
     wavelengths: Option<Bands>,
     /// The color space of the input [default: as it is labeled, else srgb]
-    #[arg(long, value_parser = choice([
-        ("srgb", ColorSpace::Srgb), ("rec2020", ColorSpace::Rec2020), ("acescg", ColorSpace::AcesCg), ("aces2065-1", ColorSpace::Aces2065_1),
-    ]))]
+    #[arg(long, value_parser = choice(super::color::SPACES))]
     space: Option<ColorSpace>,
     /// How the input's values are encoded [default: as it is labeled, else srgb for integers and linear for floats]
     #[arg(long, value_name = "CURVE", value_parser = choice([("linear", Transfer::Linear), ("srgb", Transfer::Srgb)]))]

@@ -3,7 +3,7 @@
 use crate::base::{Report, Result, Sort, bail, warning};
 use crate::image::resample::plan::{MatrixPlan, Mix, covers};
 use crate::image::{LayerBlock, LayerReader};
-use crate::layout::{Bands, Component, Handedness, Pair, same_band};
+use crate::layout::{Bands, Component, Handedness, Pair, distinct_bands, same_band};
 
 /// How one file's samples of one component become those that are compared.
 #[derive(Default)]
@@ -97,9 +97,7 @@ fn choose(layers: &[LayerReader<'_>; 2], lead: Component, wanted: Option<&Bands>
 
 /// The pairs that are in either list, and where in those each of a list's own is.
 fn unite(lists: [Vec<Pair>; 2]) -> (Vec<Pair>, [Vec<usize>; 2]) {
-    let mut wavelengths: Vec<f64> = lists.iter().flatten().flatten().copied().collect();
-    wavelengths.order_by(f64::total_cmp);
-    wavelengths.dedup_by(|a, b| same_band(*a, *b));
+    let wavelengths = distinct_bands(lists.iter().flatten().flatten().copied());
     let index = |nm: f64| wavelengths.partition_point(|&kept| kept <= nm).saturating_sub(1);
     let lists = lists.map(|list| list.into_iter().map(|pair| pair.map(index)).collect::<Vec<_>>());
     let mut united = lists.concat();

@@ -8,11 +8,9 @@ mod matching;
 mod sums;
 mod white;
 
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
-use crate::base::{Context, Report, Result, Sort};
+use crate::base::{Context, Jobs, Pool, Report, Result, Sort, lock};
 use crate::color::{ColorOptions, ColorSpace, Weights, weights};
-use crate::image::{BlockSlots, LayerBlock, LayerReader, Strips};
+use crate::image::{BlockSlots, LayerBlock, LayerReader, Strip, Strips};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
 use common::Common;
@@ -238,7 +236,7 @@ fn compare_parts(
     strips.top_down().for_each(&mut |strip| {
         for (side, blocks) in blocks.iter_mut().enumerate() {
             let context = strip.context.step(side as u64, 1, 3);
-            parts[side].read_blocks(strip.rect, &slots[side], blocks, &context, strip.scratch)?;
+            parts[side].read_blocks(&Strip { context, ..*strip }, &slots[side], blocks)?;
         }
         let sum_row = |values: &mut _, row| {
             let layers = comparers.iter().zip(blocks[0].iter().zip(&blocks[1]));

@@ -32,7 +32,7 @@ pub(super) fn scale_to_scenes(scenes: &mut [Scene<'_>], context: &Context) -> Re
     let mut totals = vec![(0.0, 0u64); scenes.len()];
     let strips = Strips::new(&part.region(part.whole()), &[part.header], context).about(part.reader.name())?;
     strips.top_down().for_each(&mut |strip| {
-        part.read_blocks(strip.rect, &slots, &mut blocks, &strip.context, strip.scratch)?;
+        part.read_blocks(strip, &slots, &mut blocks)?;
         for ((scene, block), (logarithms, count)) in scenes.iter().zip(&blocks).zip(&mut totals) {
             let luminances =
                 (0..strip.rect.area()).map(|pixel| scene.to_xyz.color(|one| block.pixel(one, pixel))[1] as f32);

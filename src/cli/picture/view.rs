@@ -1,16 +1,13 @@
 //! What a preview shows of each pixel: first as numbers, then as a color.
 
 use super::palette::Palette;
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Context, Report, Result, alloc, bail};
-use crate::base::{note, panics::lock};
+use crate::base::{About, Context, Jobs, Report, Result, alloc, bail, note};
 use crate::color::{Camera, ColorOptions};
 use crate::image::stokes::Measure;
 use crate::image::{BlockSlots, LayerBlock, LayerReader};
 use crate::layout::{Bands, Component};
 use crate::meta::Rect;
 use std::f32::consts::PI;
-use std::sync::Mutex;
 
 /// The quantity in a preview.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,18 +128,11 @@ impl<'a> PreviewReader<'a> {
         self.spectra.for_each_strip(self.spectra.whole(), &self.slots, context, &mut |strip, block| {
             let (width, channels) = (strip.rect.width, self.channel_count());
             let values = alloc::scratch(&mut buffer, alloc::product(&[strip.rect.area(), channels])?)?;
-            let rows: Vec<_> = values.chunks_mut(width * channels).map(Mutex::new).collect();
-            let context = strip.context.without_progress();
-            Jobs::new(&context, rows.len(), (4 * width * slot_count) as u64).run(
-                &Pool::default(),
-                |(): &mut (), y| {
-                    (y * width..)
-                        .zip(lock(&rows[y]).chunks_exact_mut(channels))
-                        .for_each(|(pixel, to)| self.fill(block, pixel, to));
-                    Ok(())
-                },
-            )?;
-            drop(rows);
+            let (rows, context) = (values.chunks_mut(width * channels), strip.context.without_progress());
+            Jobs::for_each(&context, rows, 4 * width * slot_count, &|y, row| {
+                (y * width..).zip(row.chunks_exact_mut(channels)).for_each(|(pixel, to)| self.fill(block, pixel, to));
+                Ok(())
+            })?;
             visit(strip.rect, values)
         })
     }

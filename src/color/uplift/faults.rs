@@ -1,6 +1,6 @@
 //! Colors that no spectrum has: what they become, and how many there were.
 
-use crate::base::{Entry, MapItems, Report, Severity};
+use crate::base::{MapItems, Report};
 
 /// Counts of colors, not of components.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,10 +49,8 @@ impl ColorFaults {
             (self.negative, "negative", "negative in a component, which is taken as 0"),
             (self.out_of_gamut, "out of gamut", "out of the gamut of spectra, and moved to its edge"),
         ] {
-            if count > 0 {
-                let message = format!("{name}: {count} {} {what}", if count == 1 { "color is" } else { "colors are" });
-                report.add(Entry::new(Severity::Warning, subject, message).counting(count));
-            }
+            let message = format!("{name}: {count} {} {what}", if count == 1 { "color is" } else { "colors are" });
+            report.warn_of(count, subject, message);
         }
     }
 }

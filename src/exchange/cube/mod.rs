@@ -14,7 +14,7 @@ pub(super) use lines::{LineReader, Lines, Size};
 
 use super::values::ValueCheck;
 use super::{Format, ImportOptions, PixelSource, about_file, envi, glob, has_extension};
-use crate::base::{About, Collect, Entry, Report, Result, Severity, bail, error};
+use crate::base::{About, Collect, Report, Result, bail, error};
 use crate::image::{Frame, Strip};
 use crate::layout::{Bands, Header, Kind};
 use std::path::{Path, PathBuf};
@@ -183,13 +183,10 @@ impl PixelSource for Cube {
     }
 
     fn finish(&self, options: &ImportOptions) {
-        if let count @ 1.. = self.missing {
-            let unlit = if options.white.is_some() { ", or their white is not above their dark" } else { "" };
-            let message = format!(
-                "{}: {count} samples are missing or have the \"data ignore value\"{unlit}; they are zero",
-                self.stored.name
-            );
-            options.read.report.add(Entry::new(Severity::Warning, "", message).counting(count));
-        }
+        let (name, count) = (&self.stored.name, self.missing);
+        let unlit = if options.white.is_some() { ", or their white is not above their dark" } else { "" };
+        let message =
+            format!("{name}: {count} samples are missing or have the \"data ignore value\"{unlit}; they are zero");
+        options.read.report.warn_of(count, "", message);
     }
 }

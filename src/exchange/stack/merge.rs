@@ -2,9 +2,7 @@
 
 use super::band::Band;
 use super::{CHANNEL_NAME, without_channels, without_layers};
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Collect, MapItems, Report, Result, Sort, bail, error, list_some};
-use crate::base::{panics::lock, warning};
+use crate::base::{About, Collect, Jobs, MapItems, Report, Result, Sort, bail, error, list_some, warning};
 use crate::exchange::channels::{band_name, conforming};
 use crate::exchange::format::check_target;
 use crate::exchange::values::ValueCheck;
@@ -15,7 +13,6 @@ use crate::layout::{Component, Header, Spectrum, is_band_name, key};
 use crate::meta::{Channel, LineOrder, Name, Part, SampleType};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 /// The filters, lens and camera through which the bands of a [`merge`] were taken.
 #[derive(Clone, Debug, Default)]
@@ -64,9 +61,8 @@ pub fn merge(
     let frame_header = without_layers(&header);
     strips.for_each_frame(&frame_header, &mut |strip, frame| {
         // The planes of channels that have no image stay zero.
-        let jobs = bands.iter_mut().zip(frame.planes_mut()).map(Mutex::new).collect_vec();
-        let read = |(): &mut (), index: usize| {
-            let (band, plane) = &mut *lock(&jobs[index]);
+        let planes = bands.iter_mut().zip(frame.planes_mut());
+        Jobs::for_each(&context, planes, 4 * strip.rect.area(), &|index, (band, plane)| {
             band.read(strip, plane, options.scale.filter(|_| !plain.contains(&index))).about(&band.label)?;
             if reflective.contains(&index) {
                 let is_uint = band.sample_type == SampleType::Uint;
@@ -74,9 +70,7 @@ pub fn merge(
                 band.check.add_reflectances(plane.iter().map(value));
             }
             Ok(())
-        };
-        Jobs::new(&context, jobs.len(), 4 * strip.rect.area() as u64).run(&Pool::default(), read)?;
-        drop(jobs);
+        })?;
         frame.write(&writer, &frame_header, &strip.region)
     })?;
     let mut check = ValueCheck::default();
@@ -201,7 +195,7 @@ fn add_curves(header: &mut Header, curves: &Curves, report: &Report) -> Result<(
         curve.iter().try_for_each(|curve| header.set_spectrum(name, curve))?;
     }
     let layer = header.layer(None)?;
-    let lead = layer.components().next().unwrap_or(Component::S0);
+    let lead = layer.lead();
     let centers = layer.bands(lead).map(|bands| bands.wavelengths().to_vec()).unwrap_or_default();
     if !curves.filters.is_empty() && curves.filters.len() != centers.len() {
         bail!(Argument, "{} filter curves are given for {} bands", curves.filters.len(), centers.len());

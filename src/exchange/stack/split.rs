@@ -2,16 +2,14 @@
 
 use super::folder::Staging;
 use super::{CHANNEL_NAME, without_channels, without_layers};
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{About, Collect, Result, Sort, alloc, bail, list_some};
-use crate::base::{panics::lock, warning};
+use crate::base::{About, Collect, Jobs, Result, Sort, alloc, bail, list_some, warning};
 use crate::image::Strips;
 use crate::io::{Buffer, ReadOptions, Reader, Region, Target, WriteOptions, Writer};
 use crate::layout::{Component, Header};
 use crate::meta::{Attribute, Channel, Name, Part};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 /// What [`split`] takes apart.
 #[derive(Clone, Debug, Default)]
@@ -48,12 +46,11 @@ fn file_names<'a>(stem: &str, channels: impl Iterator<Item = &'a str>) -> Vec<St
 /// The indices of the channels to write. A preview is left out, since `merge` makes it anew.
 fn chosen(header: &Header, layer: Option<&str>) -> Result<Vec<usize>> {
     let own: Vec<usize> = header.layer(layer)?.all_channels();
-    let previews: HashSet<usize> =
-        header.layers().iter().filter_map(|layer| header.preview_channels(layer)).flatten().collect();
+    let previews = header.all_preview_channels();
     let indices = if layer.is_some() {
         own
     } else {
-        (0..header.channels().len()).filter(|index| !previews.contains(index)).collect_vec()
+        (0..header.channels().len()).filter(|index| previews.binary_search(index).is_err()).collect_vec()
     };
     if let Some(channel) =
         indices.iter().map(|&index| &header.channels()[index]).find(|channel| channel.is_subsampled())
@@ -122,15 +119,15 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
     let files: Vec<_> =
         names.iter().map(|name| staging.file(name).map(Arc::new)).try_collect_vec().about(folder.display())?;
     // A writer lives from the first strip to the last, so an image of one strip has only one for each thread.
-    let writers: Vec<Mutex<Option<Box<Writer>>>> = names.iter().map(|_| Mutex::default()).collect_vec();
+    let mut writers = names.iter().map(|_| None).collect_vec();
     let mut rows_left = whole.data_window().height;
 
     let strips = Strips::new(&Region::whole(part, [0, 0]), &[&whole], &reader.context(&options.read))?;
     strips.for_each_frame(&without_layers(reader.header(part)?), &mut |strip, frame| {
         frame.fill(reader, &strip.region, &strip.context.without_progress(), strip.scratch)?;
         rows_left -= strip.rect.height;
-        let write = |nth: usize| {
-            let (mut kept, index) = (lock(&writers[nth]), indices[nth]);
+        let write = |nth: usize, kept: &mut Option<Box<Writer>>| {
+            let index = indices[nth];
             let writer = match kept.take() {
                 Some(writer) => writer,
                 None => {
@@ -141,8 +138,8 @@ pub fn split(reader: &Reader, folder: impl AsRef<Path>, stem: &str, options: &Sp
             writer.write(&Region { part: 0, ..strip.region }, &[plane])?;
             if rows_left == 0 { writer.finish() } else { kept.insert(writer).release_memory() }
         };
-        let jobs = Jobs::new(&strip.context, writers.len(), 4 * strip.rect.area() as u64);
-        jobs.run(&Pool::default(), |(): &mut (), nth| write(nth).about(&names[nth])).about(folder.display())
+        let write = |nth, kept: &mut &mut _| write(nth, kept).about(&names[nth]);
+        Jobs::for_each(&strip.context, writers.iter_mut(), 4 * strip.rect.area(), &write).about(folder.display())
     })?;
     staging.commit(&names).about(folder.display())?;
 

@@ -3,10 +3,11 @@
 use super::axis::is_index;
 use super::grid::{TextGrid, TextRow};
 use super::labels;
-use super::number::{has_digit, is_damaged, is_digits, is_numeric};
+use super::number::{has_digit, is_damaged, is_numeric};
 use super::sheet::Series;
 use crate::base::{Collect, MapItems, Report, Result, bail, warning};
 use crate::exchange::{quoted, unit::Unit};
+use crate::layout::is_digits;
 
 /// The rows of a table that has a spectrum in each column.
 pub(super) struct Columns<'g, 'a> {

@@ -2,6 +2,7 @@
 
 use crate::base::Collect;
 use crate::exchange::unit::Unit;
+use crate::layout::is_digits;
 
 /// The mark before a number's decimals. The other one may then group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,10 +75,6 @@ fn reading(text: &str, decimal: char, group: char) -> Option<f64> {
     }
     let sign = if text.starts_with('-') { "-" } else { "" };
     format!("{sign}{}.{decimals}e{exponent}", groups.concat()).parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-pub(super) fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub(super) fn has_digit(text: &str) -> bool {

@@ -3,13 +3,10 @@
 pub(crate) mod plan;
 
 use super::{Frame, Image};
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
-use crate::base::{About, Collect, Context, Report, Result, bail};
+use crate::base::{About, Collect, Context, Jobs, Report, Result, bail};
 use crate::layout::{Bands, Component, Header, Kind, Layer, Obsolete};
 use crate::meta::SampleType;
 use plan::{MatrixPlan, Mix};
-use std::sync::Mutex;
 
 /// The values on the bands `to` of one spectrum on the bands `from`.
 pub(crate) fn spectrum(from: &Bands, values: &[f64], to: &Bands, report: &Report) -> Result<Vec<f64>> {
@@ -39,30 +36,6 @@ struct Step {
 #[derive(Default)]
 pub(crate) struct Resampling(Vec<Step>);
 
-/// Gives one set of a layer's bands the wavelengths `to`. The new channels are half if all the old ones were.
-fn replace_bands(
-    header: &mut Header,
-    old: &Layer,
-    kind: Kind,
-    to: &Bands,
-    obsolete: &mut Obsolete,
-    report: &Report,
-) -> Result<()> {
-    let lead = kind.components()[0];
-    let label = format!("{} of {}", lead.name(), old.label());
-    if let Some(from) = old.bands(lead) {
-        warn_of_zeros(from, to, [old.name(), &label], report);
-    }
-    if header.filters(old, lead).next().is_some() {
-        report.warn(old.name(), format!("the filters of {label} do not apply to the new bands, and were removed"));
-    }
-    let set = old.components().filter(|component| component.is_emissive() == lead.is_emissive());
-    let mut channels = set.flat_map(|component| old.channels(component)).flatten();
-    let is_half = channels.all(|&index| header.channels()[index].sample_type == SampleType::Half);
-    header.sample_type = if is_half { SampleType::Half } else { SampleType::Float };
-    header.replace_bands(old.name(), kind, to, obsolete)
-}
-
 impl Resampling {
     /// Gives `bands` to the layer `only` of `header`, or to all of them.
     pub(crate) fn new(header: &mut Header, only: Option<usize>, bands: &Bands, report: &Report) -> Result<Self> {
@@ -72,9 +45,8 @@ impl Resampling {
             let emissive = if old.has(Component::S1) { Kind::Polarized } else { Kind::Emissive };
             for kind in [emissive, Kind::Reflective] {
                 if old.bands(kind.components()[0]).is_some_and(|from| from != bands) {
-                    replace_bands(header, old, kind, bands, &mut obsolete, report)
-                        .and_then(|()| resampling.add(header, index, old, kind, bands, report))
-                        .about(format_args!("resampling {}", old.label()))?;
+                    let added = resampling.add(header, (index, old), kind, bands, &mut obsolete, report);
+                    added.about(format_args!("resampling {}", old.label()))?;
                 }
             }
         }
@@ -83,18 +55,30 @@ impl Resampling {
         Ok(resampling)
     }
 
-    /// Adds the steps that fill one set of bands, and gives `header` the pairs that they fill.
+    /// Gives one set of a layer's bands the wavelengths `to` in `header`, and adds the steps that fill them and their
+    /// pairs. The new channels are half if all the old ones were.
     fn add(
         &mut self,
         header: &mut Header,
-        layer: usize,
-        old: &Layer,
+        (layer, old): (usize, &Layer),
         kind: Kind,
         to: &Bands,
+        obsolete: &mut Obsolete,
         report: &Report,
     ) -> Result<()> {
         let lead = kind.components()[0];
         let Some(from) = old.bands(lead) else { return Ok(()) };
+        let label = format!("{} of {}", lead.name(), old.label());
+        warn_of_zeros(from, to, [old.name(), &label], report);
+        if header.filters(old, lead).next().is_some() {
+            report.warn(old.name(), format!("the filters of {label} do not apply to the new bands, and were removed"));
+        }
+        let set = old.components().filter(|component| component.is_emissive() == lead.is_emissive());
+        let mut channels = set.flat_map(|component| old.channels(component)).flatten();
+        let is_half = channels.all(|&index| header.channels()[index].sample_type == SampleType::Half);
+        header.sample_type = if is_half { SampleType::Half } else { SampleType::Float };
+        header.replace_bands(old.name(), kind, to, obsolete)?;
+
         let mix = Mix::of_bands(from, to);
         let step = |component, sources| Step { layer, component, sources };
         if lead.is_emissive() || old.pairs().is_empty() {
@@ -130,11 +114,9 @@ impl Resampling {
         for step in &self.0 {
             let slots = new.header().layers()[step.layer].slot_count(step.component);
             let old_slots = old.header().layers()[step.layer].slot_count(step.sources[0].0);
-            let samples = new.samples_mut(step.layer, step.component);
-            let pieces = samples.chunks_mut(PIXELS * slots).map(Mutex::new).collect_vec();
-            let jobs = Jobs::new(context, pieces.len(), (4 * PIXELS * slots.max(old_slots)) as u64);
-            jobs.run(&Pool::default(), |(): &mut (), piece| {
-                for (pixel, values) in (piece * PIXELS..).zip(lock(&pieces[piece]).chunks_exact_mut(slots)) {
+            let pieces = new.samples_mut(step.layer, step.component).chunks_mut(PIXELS * slots);
+            Jobs::for_each(context, pieces, 4 * PIXELS * slots.max(old_slots), &|index, piece| {
+                for (pixel, values) in (index * PIXELS..).zip(piece.chunks_exact_mut(slots)) {
                     for (nth, (component, mix)) in step.sources.iter().enumerate() {
                         let sums = mix.apply(old.block(step.layer).pixel(*component, pixel));
                         for (value, sum) in values.iter_mut().zip(sums) {

@@ -2,8 +2,7 @@
 
 use super::encoder::Spectra;
 use super::stage::{self, Treatment};
-use crate::base::panics::lock;
-use crate::base::{Collect, Result, alloc};
+use crate::base::{Collect, Result, alloc, lock};
 use crate::container::Sink;
 use crate::io::{Buffer, Mode, Region, Slot, Target, WriteOptions, Writer};
 use crate::layout::Header;

@@ -1,7 +1,7 @@
 //! Joins crops of one frame by their data windows.
 
 use super::{Combination, SAMPLE_COUNT, read, sample_count};
-use crate::base::{About, Entry, MapItems, Report, Result, Severity, alloc, bail, note};
+use crate::base::{About, MapItems, Report, Result, alloc, bail, note};
 use crate::image::{Array, Frame};
 use crate::io::{Preview, Reader, Target, WriteOptions};
 use crate::layout::Header;
@@ -42,7 +42,7 @@ pub fn assemble(inputs: &[&Reader], target: impl Into<Target>, options: &WriteOp
             let prefix = inputs[0].part_prefix(part);
             let what =
                 format!("{prefix}the crops leave a gap of {pixels} pixels, which are zero; the first is at ({x}, {y})");
-            options.report.add(Entry::new(Severity::Warning, "", what).counting(pixels));
+            options.report.warn_of(pixels, "", what);
         }
     }
     Ok(())

@@ -4,6 +4,7 @@
 //! quarters of the budget from their textures, and they wait in the last quarter. One that is wanted while it waits is
 //! linked again as the newest, without being decoded. The others are evicted.
 
+use super::Statistics;
 use super::links::{Links, Unlinked};
 use crate::shade::texels::Texels;
 use std::collections::BTreeMap;
@@ -42,12 +43,8 @@ pub(super) struct TileSet {
     pub loading: Vec<TileId>,
     /// The tiles that were evicted, for the next load to free once it holds no lock.
     pub evicted: Vec<Arc<Texels>>,
-    /// The bytes of all tiles, those that are loading included.
-    pub bytes: u64,
-    pub peak_bytes: u64,
-    pub loads: u64,
-    pub failures: u64,
-    pub evictions: u64,
+    /// The figures that are about tiles. The bytes include those of the tiles that are loading.
+    pub counts: Statistics,
 }
 
 impl TileSet {
@@ -82,7 +79,7 @@ impl TileSet {
         if self.loading.contains(&id) {
             return false;
         }
-        while self.bytes - self.waiting_bytes + bytes > budget - budget / 4
+        while self.counts.bytes - self.waiting_bytes + bytes > budget - budget / 4
             && let Some((time, oldest)) = self.linked.pop_first()
         {
             let tile = &self.all[&oldest].0;
@@ -90,15 +87,15 @@ impl TileSet {
             self.waiting_bytes += tile.bytes;
             self.waiting.insert(time, oldest);
         }
-        while self.bytes + bytes > budget {
+        while self.counts.bytes + bytes > budget {
             let Some((_, &oldest)) = self.waiting.first_key_value() else { return false };
             self.evicted.push(Arc::clone(&self.all[&oldest].0.texels));
             self.remove(oldest, unlinked);
-            self.evictions += 1;
+            self.counts.evictions += 1;
         }
         self.loading.push(id);
-        self.bytes += bytes;
-        self.peak_bytes = self.peak_bytes.max(self.bytes);
+        self.counts.bytes += bytes;
+        self.counts.peak_bytes = self.counts.peak_bytes.max(self.counts.bytes);
         true
     }
 
@@ -106,17 +103,17 @@ impl TileSet {
     pub(super) fn end_load(&mut self, id: TileId, bytes: u64, tile: Option<Tile>) {
         self.loading.retain(|&loading| loading != id);
         if let Some(tile) = tile {
-            self.loads += 1;
+            self.counts.loads += 1;
             self.link(id, tile);
         } else {
-            self.failures += 1;
-            self.bytes -= bytes;
+            self.counts.failures += 1;
+            self.counts.bytes -= bytes;
         }
     }
 
     fn remove(&mut self, id: TileId, unlinked: &mut Vec<Unlinked<Texels>>) {
         let Some((tile, time)) = self.all.remove(&id) else { return };
-        self.bytes -= tile.bytes;
+        self.counts.bytes -= tile.bytes;
         self.linked.remove(&time);
         self.waiting_bytes -= self.waiting.remove(&time).map_or(0, |_| tile.bytes);
         unlinked.extend(tile.links.replace(id.chunk, None));

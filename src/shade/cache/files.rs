@@ -1,7 +1,6 @@
 //! The files of a cache: few are open at once, and none is read once it has changed.
 
-use crate::base::Result;
-use crate::base::panics::lock;
+use crate::base::{Result, lock};
 use crate::container::{Source, open_file};
 use std::fs::{File, Metadata};
 use std::io;

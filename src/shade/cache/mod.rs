@@ -9,8 +9,7 @@ mod links;
 mod tiled;
 
 use super::texels::Texels;
-use crate::base::Result;
-use crate::base::panics::{self, lock};
+use crate::base::{Result, lock, panics};
 use crate::io::{Origin, ReadOptions, ReadScratch, Reader};
 use crate::pixels::DefaultFloatMode;
 use budget::{Tile, TileId, TileSet};
@@ -24,7 +23,7 @@ pub(super) use links::Visit;
 pub(super) use tiled::CachedLevels;
 
 /// What a cache holds now, and what it has done.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Statistics {
     pub bytes: u64,
     pub peak_bytes: u64,
@@ -66,18 +65,8 @@ impl Cache {
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let TileSet { bytes, peak_bytes, loads, failures, evictions, .. } = *lock(&self.tiles);
         let (open_files, openings) = (self.files.count() as u64, self.files.openings());
-        Statistics {
-            bytes,
-            peak_bytes,
-            accesses: self.readers.visits(),
-            loads,
-            failures,
-            evictions,
-            open_files,
-            openings,
-        }
+        Statistics { accesses: self.readers.visits(), open_files, openings, ..lock(&self.tiles).counts }
     }
 
     fn next_number(&self) -> u64 {

@@ -4,7 +4,7 @@ use super::Cache;
 use super::budget::TileId;
 use super::links::{Links, Visit};
 use crate::base::{Collect, Context, MapItems, Result, bail};
-use crate::image::LayerReader;
+use crate::image::{LayerReader, Strip};
 use crate::io::Reader;
 use crate::layout::Layer;
 use crate::meta::Rect;
@@ -110,7 +110,8 @@ impl CachedLevels {
         self.cache.fetch(id, bytes, &self.links, &|scratch| {
             // A miss runs on one of the host's threads, while the others go on shading.
             let context = Context { threads: 1, clamp: self.clamp, ..Context::default() };
-            let mut texels = self.format.read(&source, rect, &context, scratch)?;
+            let mut texels =
+                self.format.read(&source, &Strip { region: source.region(rect), rect, context, scratch })?;
             self.format.rgb.iter().try_for_each(|rgb| rgb.prepare(&mut texels, None))?;
             Ok(texels)
         })

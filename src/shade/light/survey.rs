@@ -1,8 +1,7 @@
 //! The one pass over a light's texels, which finds how bright each is and how much they give together.
 
 use super::mapping::SphereGrid;
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::{Context, Result, alloc, bail, panics};
+use crate::base::{Context, Jobs, Pool, Result, alloc, bail, panics};
 use crate::shade::texture::{Texel, Texture};
 use std::ops::Range;
 use std::sync::Mutex;

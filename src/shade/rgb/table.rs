@@ -3,9 +3,7 @@
 //! There are two tables, for the cube of sRGB and for that of ACEScg. Each is filled when the first texture needs it,
 //! and freed with the last, so an unloaded library leaves nothing behind.
 
-use crate::base::jobs::{Jobs, Pool};
-use crate::base::panics::lock;
-use crate::base::{Collect, Context, Result, alloc};
+use crate::base::{Context, Jobs, Result, alloc, lock};
 use crate::color::Chromaticities;
 use crate::color::uplift::{DARKEST, Daylight, Sigmoid};
 use crate::pixels::Four;
@@ -65,15 +63,12 @@ impl CoefficientTable {
     fn fill(gamut: Gamut, context: &Context) -> Result<Self> {
         let (side, solver) = (gamut.side(), Daylight::new()?.continuous_solver(&gamut.space())?);
         let (mut sigmoids, mut is_in_gamut) = (alloc::zeroed(3 * side.pow(3))?, alloc::zeroed(3 * side.pow(3))?);
-        let planes =
-            sigmoids.chunks_mut(side * side).zip(is_in_gamut.chunks_mut(side * side)).map(Mutex::new).collect_vec();
+        let planes = sigmoids.chunks_mut(side * side).zip(is_in_gamut.chunks_mut(side * side));
         let first = warp(Four([DARKEST, 0.0, 0.0, 0.0]));
         let value = |node: usize, from: f32| unwarp((from + (1.0 - from) * (node as f32 / (side - 1) as f32)).min(1.0));
         // Solving for a node takes about as long as working through a kilobyte of samples.
-        let jobs = Jobs::new(context, planes.len(), 1024 * (side * side) as u64);
-        jobs.run(&Pool::default(), |(): &mut (), plane| {
+        Jobs::for_each(context, planes, 1024 * side * side, &|plane, (sigmoids, is_in_gamut)| {
             let (lead, largest) = (plane / side, value(plane % side, first.0[0]));
-            let (sigmoids, is_in_gamut) = &mut *lock(&planes[plane]);
             for row in 0..side {
                 // Each row is solved from its least saturated end, and each node from its neighbor.
                 let mut neighbor = None;
@@ -89,7 +84,6 @@ impl CoefficientTable {
             }
             Ok(())
         })?;
-        drop(planes);
         Ok(Self {
             side,
             first,

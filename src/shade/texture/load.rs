@@ -2,20 +2,21 @@
 
 use super::compact::{Decoders, take_integers};
 use super::levels::with_mip_levels;
+use super::make_compact::in_memory;
 use super::quad::{Lattice, MAX_SIDE, Wrapping};
 use super::rgb::Content;
 use super::{BandAxis, FootprintFilter, MAX_ANISOTROPY, PairMatrix, Store, TexelLevels, Texture, TextureOptions, Wrap};
-use crate::base::{About, Collect, Context, Limits, MapItems, Result, alloc, bail, panics, warning};
+use crate::base::{About, Collect, Context, Limits, MapItems, Result, alloc, bail, warning};
 use crate::color::uplift::ColorFaults;
-use crate::image::{Frame, Image, LayerReader, PLAIN, check_full_resolution};
+use crate::image::{Frame, Image, LayerReader, PLAIN, Strip, check_full_resolution};
 use crate::io::resize::Projection;
-use crate::io::{Buffer, Mode, Origin, ReadOptions, ReadScratch, Reader, Region, Slot, Target, WriteOptions, Writer};
+use crate::io::{Buffer, Mode, ReadOptions, ReadScratch, Reader, Region, Slot, WriteOptions};
 use crate::layout::{Component, Header, Layer};
-use crate::meta::{Compression, Rect, SampleType};
+use crate::meta::{Rect, SampleType};
 use crate::pixels::blend::Blender;
 use crate::shade::cache::{Cache, CachedLevels};
 use crate::shade::texels::{TexelFormat, Texels, check_fit};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 /// What a texture will be, worked out and checked before any texel is read.
 struct TexturePlan<'a> {
@@ -244,7 +245,9 @@ impl Texture {
         let (scratch, mut texels) = (ReadScratch::default(), Vec::new());
         for &(level, rect) in &levels {
             let context = context.step(done, rect.area() as u64, total);
-            texels.push(plan.format.read(&source.at_level(level)?, rect, &context, &scratch)?);
+            let strip =
+                Strip { region: Region::whole(region.part, level).with_rect(rect), rect, context, scratch: &scratch };
+            texels.push(plan.format.read(&source.at_level(level)?, &strip)?);
             done += rect.area() as u64;
         }
         plan.prepare_colors(&mut texels, reader.name(), context)?;
@@ -283,14 +286,8 @@ impl Texture {
             warning!(context.report, "{} has no mip levels, so {advice}", reader.name());
         }
         let sizes = levels.iter().map(|&level| header.part.level_size(level)).collect_vec();
-        let cached = CachedLevels::new(
-            cache,
-            reader,
-            (region.part, plan.layer.clone()),
-            &levels,
-            plan.format.clone(),
-            context.clamp,
-        )?;
+        let (layer, format) = ((region.part, plan.layer.clone()), plan.format.clone());
+        let cached = CachedLevels::new(cache, reader, layer, &levels, format, context.clamp)?;
         plan.finish(TexelLevels::Cached(Box::new(cached)), &sizes)
     }
 
@@ -318,24 +315,14 @@ impl Texture {
         context: &Context,
     ) -> Result<Self> {
         // Going through a file in memory gives strides, weights and orders of pairs the meaning that they have in a save.
-        let (mut flat, memory) = (header.clone(), Arc::new(Mutex::new(Vec::new())));
+        let mut flat = header.clone();
         flat.set_tiles(None)?;
-        let writing = WriteOptions {
-            threads: context.threads,
-            report: context.report.clone(),
-            clamp: context.clamp,
-            compression: Some(Compression::None),
-            sparse: true,
-            ..WriteOptions::default()
-        };
-        let writer = Writer::with_modes(Target::Stream(memory.clone()), &[(&flat, Mode::Rewrite)], &writing)?;
-        writer.write(&Region::default(), buffers)?;
-        writer.finish()?;
-        let file = Origin::Stream(Arc::new(std::mem::take(&mut *panics::lock(&memory))));
-        let reader = Reader::open(
-            file,
-            &ReadOptions { limits: context.limits, allow_plain: options.rgb.is_some(), ..ReadOptions::default() },
-        )?;
+        let writing = WriteOptions { clamp: context.clamp, ..WriteOptions::default() };
+        let file =
+            in_memory((&flat, Mode::Rewrite), writing, context, &|writer| writer.write(&Region::default(), buffers))?;
+        let reading =
+            ReadOptions { limits: context.limits, allow_plain: options.rgb.is_some(), ..ReadOptions::default() };
+        let reader = Reader::open(file, &reading)?;
         let make_levels = options.make_levels || header.part.levels().len() > 1;
         Self::read(&reader, region, &TextureOptions { make_levels, ..options.clone() }, context)
     }

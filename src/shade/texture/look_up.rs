@@ -107,12 +107,8 @@ impl Texture {
         values: &mut [f32; 4],
     ) -> Result<()> {
         let Some(Some(axis)) = self.axes.get(component as usize) else {
-            return self.look_up(
-                component,
-                Points::Filtered(std::slice::from_ref(footprint)),
-                (wavelengths, 4),
-                values,
-            );
+            let points = Points::Filtered(std::slice::from_ref(footprint));
+            return self.look_up(component, points, (wavelengths, 4), values);
         };
         let mut quads = Quads::new();
         self.filter.place(footprint, &mut quads);

@@ -67,21 +67,26 @@ impl PlainPart<'_> {
         if self.generates_levels && self.header.part.levels().len() == 1 {
             self.header.set_tiles(Some(Tiles { levels: Levels::Mip, ..Tiles::new(64, 64) }))?;
         }
-        let writing = WriteOptions {
-            threads: context.threads,
-            report: context.report.clone(),
-            progress: context.progress.clone(),
-            compression: Some(Compression::None),
-            sparse: true,
-            make_levels: self.generates_levels,
-            compact: options.compact,
-            ..WriteOptions::default()
-        };
-        let (memory, parts) = (Arc::new(Mutex::new(Vec::new())), [(&self.header, self.mode)]);
-        write_file(Target::Stream(memory.clone()), &parts, &writing, &mut |writer| (self.write)(writer, &self.header))?;
-        let file = Origin::Stream(Arc::new(std::mem::take(&mut *panics::lock(&memory))));
+        let (progress, make_levels) = (context.progress.clone(), self.generates_levels);
+        let writing = WriteOptions { progress, make_levels, compact: options.compact, ..WriteOptions::default() };
+        let file =
+            in_memory((&self.header, self.mode), writing, context, &|writer| (self.write)(writer, &self.header))?;
         let reader = Reader::open(file, &ReadOptions { limits: context.limits, ..ReadOptions::default() })?;
         let options = TextureOptions { compact: 0.0, ..options.clone() };
         Texture::read(&reader, &Region { part: 0, ..*region }, &options, &context.without_progress())
     }
+}
+
+/// Writes an uncompressed file of one part to memory, with the threads and the report of `context`.
+pub(super) fn in_memory(
+    part: (&Header, Mode),
+    mut options: WriteOptions,
+    context: &Context,
+    mut write: &dyn Fn(&Writer) -> Result<()>,
+) -> Result<Origin> {
+    (options.threads, options.report) = (context.threads, context.report.clone());
+    (options.compression, options.sparse) = (Some(Compression::None), true);
+    let memory = Arc::new(Mutex::new(Vec::new()));
+    write_file(Target::Stream(memory.clone()), &[part], &options, &mut write)?;
+    Ok(Origin::Stream(Arc::new(std::mem::take(&mut *panics::lock(&memory)))))
 }
