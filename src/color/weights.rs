@@ -40,8 +40,11 @@ impl Weights {
         let mut color = [0.0; 3];
         for component in Component::ALL.into_iter().filter(|&component| !self.of(component).is_empty()) {
             // Bands with zero weights are skipped, so that a NaN outside the visible range does not spoil the color.
-            for (row, &sample) in self.of(component).iter().zip(samples(component)).filter(|term| *term.0 != [0.0; 3]) {
-                color = std::array::from_fn(|axis| color[axis] + row[axis] * sample.into());
+            for (&[x, y, z], &sample) in self.of(component).iter().zip(samples(component)) {
+                if x != 0.0 || y != 0.0 || z != 0.0 {
+                    let sample = sample.into();
+                    color = [color[0] + x * sample, color[1] + y * sample, color[2] + z * sample];
+                }
             }
         }
         color.map_items(|value| if self.clamp_negative && value < 0.0 { 0.0 } else { value })

@@ -114,9 +114,10 @@ impl Solver {
         Ok(Self { to_relative_xyz: space.conversion_to_relative_xyz().ok_or_else(no_space)?, groups })
     }
 
-    /// For each of X, Y and Z: its value, and its slope along each coefficient.
+    /// For each of X, Y and Z: its value, and its slope along each coefficient, as a partial sum for each lane.
+    /// Adding up the lanes here would keep the compiler from vectorizing the loop.
     #[inline(always)]
-    fn color_and_slopes(&self, [constant, linear, square]: [f32; 3]) -> [[f64; 4]; 3] {
+    fn color_and_slopes(&self, [constant, linear, square]: [f32; 3]) -> [[[f32; LANES]; 4]; 3] {
         let mut sums = [[[0.0; LANES]; 4]; 3];
         for group in &self.groups {
             let mut terms = [[0.0; LANES]; 4];
@@ -141,14 +142,14 @@ impl Solver {
                 }
             }
         }
-        sums.map_items(|sums| {
-            sums.map_items(|[a, b, c, d, e, f, g, h]| f64::from(((a + e) + (c + g)) + ((b + f) + (d + h))))
-        })
+        sums
     }
 
     /// `target` is compressed already.
     fn trial(&self, coefficients: Coefficients, target: [f64; 3]) -> Trial {
-        let sums = tuned!(self.color_and_slopes(coefficients.map_items(|value| value as f32)));
+        let lanes = tuned!(self.color_and_slopes(coefficients.map_items(|value| value as f32)));
+        let total = |[a, b, c, d, e, f, g, h]: [f32; LANES]| f64::from(((a + e) + (c + g)) + ((b + f) + (d + h)));
+        let sums = lanes.map_items(|lanes| lanes.map_items(total));
         let compressed = sums.map_items(|sums| compress(sums[0]));
         let residual = lab([0, 1, 2].map_items(|axis| compressed[axis].0 - target[axis]));
         let slopes = [1, 2, 3].map_items(|term| lab([0, 1, 2].map_items(|axis| compressed[axis].1 * sums[axis][term])));

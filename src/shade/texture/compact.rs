@@ -103,13 +103,16 @@ struct CoefficientSums {
 impl QuadSum for CoefficientSums {
     #[inline(always)]
     fn add<T: Blend>(&mut self, _: Blender, texels: [&[T]; 4], weights: [f32; 4]) {
+        // Copies stay in registers, where the fields would be stored and loaded again for each texel.
+        let Self { starts, mut sums, mut codes } = *self;
         for corner in 0..4 {
             let (texel, code) = (texels[corner], step_code(texels[corner]));
             let scale = Four::all(weights[corner] * f32::from_bits((code.max(0) as u32).wrapping_mul(STEP_GRAIN)));
-            self.sums[0] = self.sums[0] + integers(texel, self.starts[0]) * scale;
-            self.sums[1] = self.sums[1] + integers(texel, self.starts[1]) * scale;
-            self.codes |= code;
+            sums[0] = sums[0] + integers(texel, starts[0]) * scale;
+            sums[1] = sums[1] + integers(texel, starts[1]) * scale;
+            codes |= code;
         }
+        (self.sums, self.codes) = (sums, codes);
     }
 }
 
