@@ -106,14 +106,20 @@ impl Blender {
     }
 }
 
-/// Asks the processor to bring a sample into its cache, without waiting for it.
+/// Asks the processor to bring the texels of a [`crossing`] into its cache, without waiting for them.
+///
+/// The two of a row mostly adjoin, so three places in each row cover them. Long texels are left alone, since a look-up
+/// needs little of those.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub(crate) fn prefetch<T>(sample: &T) {
-    // SAFETY: every x86-64 has the instruction, and it reads nothing that the program can see.
+pub(crate) fn prefetch<T>([a, b, c, d]: [&[T]; 4]) {
     #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(sample).cast());
+    if size_of_val(a) <= 128 {
+        let last = |texel: &[T]| texel.as_ptr_range().end.wrapping_sub(1);
+        for place in [a.as_ptr(), b.as_ptr(), last(b), c.as_ptr(), d.as_ptr(), last(d)] {
+            // SAFETY: every x86-64 has the instruction. It takes any address, and the program cannot see its effect.
+            unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(place.cast()) };
+        }
     }
 }
 

@@ -268,13 +268,7 @@ impl CompactBilinear<'_> {
                     points,
                     spectra,
                     #[inline(always)]
-                    |quad| {
-                        // The two texels of a row mostly adjoin, so the ends of the pair cover it.
-                        let [a, b, c, d] = self.block.crossing(self.decoder.array, quad.x, quad.y);
-                        for sample in [&a[0], &b[b.len() - 1], &c[0], &d[d.len() - 1]] {
-                            prefetch(sample);
-                        }
-                    },
+                    |quad| prefetch(self.block.crossing(self.decoder.array, quad.x, quad.y)),
                     #[inline(always)]
                     |quad, taps| self.blend(blender, quad, taps),
                 )

@@ -4,7 +4,7 @@ use super::compact::{Decoder, Decoders};
 use super::quad::Quad;
 use crate::base::Result;
 use crate::pixels::Four;
-use crate::pixels::blend::{Blend, Blender};
+use crate::pixels::blend::{Blend, Blender, prefetch};
 use crate::shade::cache::{CachedLevels, Visit};
 use crate::shade::texels::{Stored, Texels};
 use half::f16;
@@ -78,7 +78,9 @@ impl TexelSource for LinkedTiles<'_> {
         let (left, top) = (first.x as u32, first.y as u32);
         let (right, bottom) = ((left + quad.x[1]).wrapping_sub(quad.x[0]), (top + quad.y[1]).wrapping_sub(quad.y[0]));
         if (right as usize) < block.size()[0] && (bottom as usize) < block.size()[1] {
-            return Some(block.crossing(array, [left, right], [top, bottom]));
+            let texels = block.crossing(array, [left, right], [top, bottom]);
+            prefetch(texels);
+            return Some(texels);
         }
         // Giving the texels the length that is known here lets the compiler drop checks on the usual way.
         let (slots, [a, b, c, d]) = (block.texel(array, 0).len(), self.across_tiles(quad, array)?);
