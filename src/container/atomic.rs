@@ -169,6 +169,7 @@ impl AtomicFile {
     }
 
     /// Replaces the target. With `sync`, the bytes reach the disk first, and the new name after.
+    #[inline(never)]
     pub(crate) fn commit(mut self, sync: bool) -> Result<()> {
         let flush = |file: &File| if sync { file.sync_all() } else { Ok(()) };
         // This may take long, so it comes before the file has a name that a kill would leave behind.

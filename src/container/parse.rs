@@ -67,6 +67,7 @@ impl HeaderReader<'_> {
     }
 
     /// Reads the attributes of one header. A header without any ends the list of parts.
+    #[inline(never)]
     fn attributes(&mut self) -> Result<Vec<Attribute>> {
         let (mut attributes, mut positions) = (Vec::<Attribute>::new(), HashMap::new());
         while let Some(name) = self.name()? {
@@ -89,6 +90,7 @@ impl HeaderReader<'_> {
     }
 }
 
+#[inline(never)]
 pub(super) fn headers(source: &dyn Source, size: u64, limits: &Limits) -> Result<Headers> {
     let mut reader = HeaderReader { source, size, limits, bytes: Vec::new(), position: 0 };
     match reader.peek(4)? {
@@ -117,6 +119,7 @@ pub(super) fn headers(source: &dyn Source, size: u64, limits: &Limits) -> Result
 }
 
 /// Turns the attributes that describe a part's structure into fields, and keeps the rest as they are.
+#[inline(never)]
 fn part(attributes: Vec<Attribute>, version: u32, limits: &Limits) -> Result<Part> {
     let (structure, attributes): (Vec<_>, Vec<_>) =
         attributes.into_iter().partition(|found| STRUCTURAL.contains(&found.name()));

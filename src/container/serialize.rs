@@ -9,6 +9,7 @@ use std::collections::HashSet;
 const SHORT_NAME: usize = 31;
 
 /// Adds the defaults that OpenEXR requires, and refuses parts that it would not accept in one file.
+#[inline(never)]
 pub(super) fn prepare(parts: &mut [Part]) -> Result<()> {
     let is_multipart = parts.len() > 1;
     let mut names = HashSet::new();

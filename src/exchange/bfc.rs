@@ -35,6 +35,7 @@ fn numbers(number: usize, line: &str) -> Result<Vec<f64>> {
 }
 
 /// Reads the bytes of a matrix file.
+#[inline(never)]
 pub(crate) fn parse(bytes: &[u8], limits: &Limits, report: &Report) -> Result<Matrix> {
     limits.check_text_bytes(bytes.len() as u64)?;
     let text = encoding::decode(bytes)?;

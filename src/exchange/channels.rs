@@ -82,6 +82,7 @@ fn chosen(header: &Header, options: &ImportOptions) -> Vec<usize> {
 }
 
 /// `old` with its bands named as the layout wants, and the component that they are.
+#[inline(never)]
 fn relabel(old: &Header, options: &ImportOptions, report: &Report) -> Result<(Header, Component)> {
     let indices = chosen(old, options);
     let all = old.channel_list();

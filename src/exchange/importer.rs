@@ -88,6 +88,7 @@ impl Importer {
     }
 
     /// Reads all of the file into memory.
+    #[inline(never)]
     pub fn load(mut self) -> Result<Image> {
         let header = Arc::clone(&self.header);
         let part = &header.part;
@@ -138,6 +139,7 @@ fn open_text(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(
     Ok((header, Box::new(pixels)))
 }
 
+#[inline(never)]
 fn table(bytes: &[u8], options: &ImportOptions, report: &Report) -> Result<(Header, ParsedSpectra)> {
     options.warn_unused("text", &["channels", "wavelengths", "unit", "decimal"]);
     let table = text::parse_table(bytes, &options.hints(), &options.read.limits, report)?;

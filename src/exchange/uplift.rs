@@ -32,6 +32,7 @@ pub(crate) struct RgbFile {
 
 impl RgbFile {
     /// Opens the image that [`RgbChannels::find`] chooses. The parts of a TIFF file are its pages.
+    #[inline(never)]
     pub(crate) fn open(
         path: &Path,
         part: Option<usize>,
@@ -97,6 +98,7 @@ impl RgbFile {
     }
 
     /// The input's header with spectra in the place of its colors.
+    #[inline(never)]
     fn spectral_header(&self) -> Result<Header> {
         let (old, mut new) = (&self.header, self.header.clone());
         // The result has a preview in sRGB, so the input's labels go, and with them whatever else they describe.

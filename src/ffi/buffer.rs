@@ -81,6 +81,7 @@ pub(super) unsafe fn samples<'a>(given: &sxr_buffer, writable: bool) -> Result<S
     Ok(if given.slot_count == 0 { samples } else { samples.with_slots(given.slot_count) })
 }
 
+#[inline(never)]
 unsafe fn buffer<'a>(pointer: *const sxr_buffer, header: &Header, writable: bool) -> Result<Buffer<'a>> {
     if pointer.is_null() {
         bail!(Argument, "it is NULL");

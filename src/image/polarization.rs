@@ -55,6 +55,7 @@ impl Image {
     }
 
     /// Turns the reference frame of a polarized layer by `radians`, towards positive angles.
+    #[inline(never)]
     pub fn rotate_frame(&mut self, part: usize, layer: Option<&str>, radians: f64) -> Result<()> {
         let (rotation, index) = (Rotation::new(radians)?, self.layer_index(part, layer, Component::S1)?);
         for frame in self.frames_mut(part)? {

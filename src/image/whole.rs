@@ -184,6 +184,7 @@ impl Image {
     ///
     /// What is new is zero. The size, the levels, and the bands and pairs of a component that
     /// stays must not change.
+    #[inline(never)]
     pub fn set_header(&mut self, part: usize, header: &Header) -> Result<()> {
         let old = self.header(part)?;
         let sizes = |header: &Header| {

@@ -179,6 +179,7 @@ fn check_count(stated: Option<usize>, needed: usize) -> Result<()> {
     }
 }
 
+#[inline(never)]
 fn matrix_slots(layer: &Layer, order: &PairOrder, stated: Option<usize>) -> Result<Vec<Slot>> {
     let (Some(index), Some(bands)) = (MatrixIndex::new(layer), layer.bands(Component::T)) else {
         return Ok(Vec::new());

@@ -9,6 +9,7 @@ use crate::meta::{Part, Tiles};
 const MAX_CHUNK_BYTES: u128 = i32::MAX as u128;
 
 /// Changes what has to change for OpenEXR to open a file with `header`, and warns of each change.
+#[inline(never)]
 pub(super) fn make_readable(header: &mut Header, report: &Report) -> Result<()> {
     // The setters refuse such attributes, so these came from a file.
     for (name, cause) in header.remove_invalid_attributes() {

@@ -41,6 +41,7 @@ pub(super) struct Scratch {
 
 impl<'a> Gather<'a> {
     /// Checks that `buffers` give every channel of the part exactly once.
+    #[inline(never)]
     pub(super) fn new(
         plan: &'a PartPlan,
         region: Rect,
@@ -126,6 +127,7 @@ impl<'a> Gather<'a> {
     }
 
     /// Stores a span from memory of doubles or integers, so that each sample is rounded only once.
+    #[inline(never)]
     fn store_doubles(
         &self,
         source: &SourceBuffer<'a>,

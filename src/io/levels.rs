@@ -86,6 +86,7 @@ impl LevelGenerator {
     }
 
     /// Takes one of the [`Self::pieces`] of `region` from the `buffers` that hold that region under `header`.
+    #[inline(never)]
     pub(super) fn add(
         &self,
         header: &Header,
@@ -195,6 +196,7 @@ struct RowCopier<'a> {
 
 impl RowCopier<'_> {
     /// Fills the piece's columns of `row`, which is row `y` as `[channel][x]`.
+    #[inline(never)]
     fn copy(&self, y: usize, row: &mut [f32], (narrow, wide): &mut (Vec<Row>, Vec<WideRow>)) -> Result<()> {
         let (channels, width) = (self.header.channels(), row.len() / self.is_given.len());
         for (samples, _) in row.chunks_mut(width).zip(self.is_given).filter(|(_, is_given)| !**is_given) {

@@ -77,6 +77,7 @@ impl PartPlan {
     }
 
     /// The plan of one part, before its color labels are looked at.
+    #[inline(never)]
     pub(super) fn new(header: &Header, mode: Mode, options: &WriteOptions) -> Result<Self> {
         let mut given = header.clone();
         if mode != Mode::Copy {

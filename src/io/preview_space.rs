@@ -10,6 +10,7 @@ use crate::color::{Chromaticities, ColorLabel};
 
 /// Sets the preview space of each of a file's parts. Where the options ask for new previews and the
 /// file has no other RGB, it first removes the labels that are not sRGB's.
+#[inline(never)]
 pub(super) fn choose(plans: &mut [PartPlan], options: &WriteOptions) -> Result<()> {
     if options.preview == Preview::Generate
         && plans.iter().any(|plan| !plan.previews.is_empty())

@@ -271,6 +271,7 @@ impl Reader {
         self.read_chunks(region, buffers, context, scratch).about(&self.name)
     }
 
+    #[inline(never)]
     fn read_chunks(
         &self,
         region: &Region,

@@ -113,6 +113,7 @@ impl<'a> Scatter<'a> {
         }
     }
 
+    #[inline(never)]
     fn fill_halves(&self, view: usize, at: &ChunkSpan<'_>, patch: &mut Patch<'_>, rows: &mut [HalfRow]) -> Result<()> {
         for (first, slots) in (0..).step_by(GROUP).zip(self.targets[view].slots.chunks(GROUP)) {
             for (&slot, row) in slots.iter().zip(&mut *rows) {
@@ -140,6 +141,7 @@ impl<'a> Scatter<'a> {
     }
 
     /// Fills a buffer of doubles or of integers.
+    #[inline(never)]
     fn fill_wide(&self, view: usize, at: &ChunkSpan<'_>, patch: &mut Patch<'_>) -> Result<()> {
         let (target, span) = (&self.targets[view], self.in_buffers(at));
         for (number, &slot) in target.slots.iter().enumerate() {

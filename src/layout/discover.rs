@@ -88,6 +88,7 @@ impl Discovery {
     }
 
     /// The channels come sorted by component, and then by wavelength.
+    #[inline(never)]
     fn add_layer(&mut self, part: &Part, name: &str, found: &[SpectralChannel]) {
         let of = |component| {
             let start = found.partition_point(|(_, parsed)| parsed.component < component);
@@ -122,6 +123,7 @@ impl Discovery {
         (Bands::exact(wavelengths).ok(), channels)
     }
 
+    #[inline(never)]
     fn add_stokes(&mut self, part: &Part, layer: &mut Layer, component: Component, found: &[SpectralChannel]) {
         let mut channels = vec![None; layer.slot_count(Component::S0)];
         for (channel, parsed) in found {
@@ -143,6 +145,7 @@ impl Discovery {
         layer.channels[component as usize] = channels;
     }
 
+    #[inline(never)]
     fn add_pairs(&mut self, part: &Part, layer: &mut Layer, found: &[SpectralChannel]) {
         let Some(bands) = &layer.reflective else {
             return found

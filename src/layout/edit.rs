@@ -228,6 +228,7 @@ impl Header {
     }
 
     /// Appends the pairs of the upper triangle that a caller did not set, since the paper's reader needs them all.
+    #[inline(never)]
     pub(crate) fn complete_triangles(&mut self) -> Result<()> {
         for index in 0..self.layers.len() {
             let layer = &self.layers[index];

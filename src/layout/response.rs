@@ -28,6 +28,7 @@ impl Header {
 }
 
 /// The product of one to three curves, over the wavelengths that they share.
+#[inline(never)]
 fn product(factors: &[Spectrum]) -> Result<Spectrum> {
     let value_at = |nm: f64| factors.iter().map(|factor| factor.value_at(nm)).product::<f64>();
     let is_shared = |nm: &f64| {

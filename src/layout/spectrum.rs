@@ -50,6 +50,7 @@ impl Spectrum {
     }
 
     /// Reads `620.5nm:0;650nm:1;`. The points may come in any order, and the last `;` may be missing.
+    #[inline(never)]
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let mut points = Vec::new();
         for point in text.split(';').map(str::trim).filter(|point| !point.is_empty()) {

@@ -92,6 +92,7 @@ struct SampleChecks {
 }
 
 impl SampleChecks {
+    #[inline(never)]
     fn new(header: &Header, layer: &Layer, is_srgb: bool) -> Result<Self> {
         let mut row_channels = layer.channels(Component::T).to_vec();
         let bands = layer.bands(Component::T).map_or(&[][..], |bands| bands.wavelengths());
@@ -122,6 +123,7 @@ impl SampleChecks {
         })
     }
 
+    #[inline(never)]
     fn add(&mut self, frame: &Frame, index: usize, top: usize) {
         let (header, width) = (frame.header(), frame.width());
         let (layer, exposure) = (&header.layers()[index], color::exposure(header));

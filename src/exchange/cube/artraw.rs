@@ -42,6 +42,7 @@ fn field<'a>(header: &'a str, key: &str) -> Result<&'a str> {
     value.map(str::trim).ok_or_else(|| error!(Corrupt, "the ARTRAW header has no line \"{key}\""))
 }
 
+#[inline(never)]
 pub(super) fn open(path: &Path, options: &ImportOptions, report: &Report) -> Result<(Header, Cube)> {
     options.warn_unused("an ARTRAW file", &["channels"]);
     options.refuse_references("an ARTRAW file")?;

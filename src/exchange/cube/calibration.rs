@@ -95,6 +95,7 @@ impl Lines for Calibrated {
 }
 
 /// `cube` with the references of `options` applied to its stored samples.
+#[inline(never)]
 pub(super) fn apply(mut cube: Cube, options: &ImportOptions) -> Result<Cube> {
     if !options.has_references() {
         return Ok(cube);

@@ -112,6 +112,7 @@ pub(super) fn open(path: &Path, format: Option<Format>, options: &ImportOptions)
 }
 
 /// Makes an image of a cube whose file does not say what its bands are.
+#[inline(never)]
 fn with_given_bands(stored: StoredCube, options: &ImportOptions, report: &Report) -> Result<(Header, Cube)> {
     let size = stored.lines.size;
     let chosen = choose_bands(size.bands, &[], options)?;

@@ -45,6 +45,7 @@ pub(super) struct Description {
 }
 
 impl Description {
+    #[inline(never)]
     pub(super) fn new(fields: &Fields, size: Size, options: &ImportOptions, report: &Report) -> Result<Self> {
         let chosen = choose_bands(size.bands, &band_names(fields, size.bands).unwrap_or_default(), options)?;
         let (wavelengths, unit) = wavelengths(fields, size.bands, &chosen, options, report)?;
@@ -80,6 +81,7 @@ fn band_names(fields: &Fields, count: usize) -> Option<Vec<&str>> {
 }
 
 /// The wavelength of each chosen band, and the unit of the header's own numbers if that is known.
+#[inline(never)]
 fn wavelengths(
     fields: &Fields,
     count: usize,

@@ -19,6 +19,7 @@ impl Fields {
         Self::parse(&encoding::decode(&encoding::read(path, limits)?)?)
     }
 
+    #[inline(never)]
     fn parse(text: &str) -> Result<Self> {
         let is_live = |(_, line): &(usize, &str)| !line.is_empty() && !line.starts_with(';');
         let mut lines = encoding::lines(text).map(|(number, line)| (number, line.trim())).filter(is_live);

@@ -10,6 +10,7 @@ use crate::exchange::glob;
 use crate::exchange::unit::Unit;
 
 /// The table below wavelengths that run along a row.
+#[inline(never)]
 pub(super) fn table<'a>(grid: &TextGrid<'a>, axis: &Axis<'a>, report: &Report) -> Result<Sheet<'a>> {
     let (head, start, count) = (&grid.rows[axis.run.row], axis.run.column, axis.run.positions.len());
     let below = || grid.rows[axis.run.row + 1..].iter().filter(|row| row.numbers > 0 && row.cells != head.cells);

@@ -110,6 +110,7 @@ pub(super) fn rows_above<'g, 'a>(grid: &'g TextGrid<'a>, row: usize) -> impl Ite
 }
 
 /// Every run down a column that has numbers beside it.
+#[inline(never)]
 pub(super) fn runs_down<'a>(grid: &TextGrid<'a>) -> Result<Vec<Run<'a>>> {
     // For each column, the first row and the prefix of the run that is still growing.
     let mut open: Vec<Option<(usize, &str)>> = Vec::new();
@@ -136,6 +137,7 @@ pub(super) fn runs_down<'a>(grid: &TextGrid<'a>) -> Result<Vec<Run<'a>>> {
     Ok(runs)
 }
 
+#[inline(never)]
 fn best_down<'a>(grid: &TextGrid<'a>, runs: &[Run<'a>], unit: Option<Unit>, report: &Report) -> Option<Axis<'a>> {
     let as_axis = |run: &Run<'a>| {
         let headings = rows_above(grid, run.row).map(|row| row.cell(run.column)).collect_vec();

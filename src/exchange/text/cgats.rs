@@ -45,6 +45,7 @@ struct DataTable<'a> {
 
 impl<'a> DataTable<'a> {
     /// Reads up to the next `END_DATA`, or to the end of a file that has no further table.
+    #[inline(never)]
     fn parse(lines: &mut dyn Iterator<Item = (usize, &'a str)>, limits: &Limits) -> Result<Option<Self>> {
         let (mut table, mut section, mut last_line) = (Self::default(), "", 0);
         for (line, text) in lines {
@@ -140,6 +141,7 @@ impl<'a> DataTable<'a> {
     }
 
     /// The spectra of this table, if it has any.
+    #[inline(never)]
     fn sheet(&self, report: &Report) -> Result<Option<Sheet<'a>>> {
         let bands = self.find(|field| Position::parse(field).is_some());
         let axes = self.find(|field| field == "SPECTRAL_NM" || labels::names_axis(field));
@@ -188,6 +190,7 @@ fn push<T>(all: &mut Vec<T>, item: T) -> Result<()> {
 }
 
 /// The spectra of a CGATS file. Tables without any, such as a printer's calibration, are passed over.
+#[inline(never)]
 pub(super) fn parse<'a>(text: &'a str, hints: &Hints, limits: &Limits, report: &Report) -> Result<Sheet<'a>> {
     let (mut lines, mut fields, mut found) = (lines(text), Vec::new(), None::<Sheet>);
     while let Some(table) = DataTable::parse(&mut lines, limits)? {

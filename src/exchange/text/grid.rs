@@ -99,6 +99,7 @@ impl<'a> TextGrid<'a> {
 }
 
 /// Whether the rows are one spectrum with several pairs of wavelength and value on a line, as pbrt and Mitsuba allow.
+#[inline(never)]
 fn holds_pairs(rows: &[TextRow], delimiter: char) -> bool {
     let data = || rows.iter().filter(|row| row.numbers >= 2);
     let Some(pairs) = data().map(|row| row.width() / 2).find(|&pairs| pairs >= 2) else { return false };
@@ -193,6 +194,7 @@ struct Fit {
 }
 
 impl Fit {
+    #[inline(never)]
     fn new(lines: &[&str], delimiter: char) -> Result<Self> {
         let mut fit = Self::default();
         let is_split = |line: &&&str| line.contains(delimiter) && !(delimiter == ':' && has_time_of_day(line));
@@ -239,6 +241,7 @@ fn are_tabs_padding(lines: &[&str]) -> bool {
     shapes.windows(2).all(|pair| pair[0].0 == pair[1].0) && shapes.windows(2).any(|pair| pair[0].1 != pair[1].1)
 }
 
+#[inline(never)]
 fn split(line: &str, delimiter: char) -> Result<Vec<&str>> {
     let line = without_remark(line);
     // In `350:0.1,` and `400:0.1, 500:0.2`, a comma or a semicolon ends each pair.

@@ -14,6 +14,7 @@ pub(super) struct Points<'a> {
 
 impl Points<'_> {
     /// The indices of the points to keep, by ascending wavelength.
+    #[inline(never)]
     pub(super) fn order(&self, report: &Report) -> Result<Vec<usize>> {
         let (count, turns) = (self.wavelengths.len(), self.turns());
         let kept = if let [turn] = turns[..] { self.finer([0..turn, turn..count], report) } else { None };

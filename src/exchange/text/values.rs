@@ -7,6 +7,7 @@ use super::{Hints, SpectraTable, labels};
 use crate::base::{About, Collect, Limits, Report, Result, alloc, bail, error, warning};
 use crate::exchange::{quoted, unit::Unit};
 
+#[inline(never)]
 pub(super) fn read(sheet: &Sheet, hints: &Hints, limits: &Limits, report: &Report) -> Result<SpectraTable> {
     limits.check_dimension(sheet.spectra.len() as u64)?;
     let axis = if let Wavelengths::Cells(axis) = &sheet.wavelengths { Some(axis) } else { None };
@@ -74,6 +75,7 @@ impl Parser<'_> {
     }
 
     /// The wavelengths in nanometres, in the order of the file.
+    #[inline(never)]
     fn wavelengths(&self, axis: &Series) -> Result<Vec<f64>> {
         let (given, in_heading) = (self.hints.unit, axis.unit());
         let foreign = axis.headings.iter().find_map(|heading| labels::foreign_unit(heading));

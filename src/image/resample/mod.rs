@@ -57,6 +57,7 @@ impl Resampling {
 
     /// Gives one set of a layer's bands the wavelengths `to` in `header`, and adds the steps that fill them and their
     /// pairs. The new channels are half if all the old ones were.
+    #[inline(never)]
     fn add(
         &mut self,
         header: &mut Header,

@@ -103,6 +103,7 @@ pub(crate) struct MatrixPlan {
 impl MatrixPlan {
     /// A pair is a fraction of the power that comes in, so it is averaged over the incoming gates
     /// and summed over the outgoing ones.
+    #[inline(never)]
     pub(crate) fn new(from: &Bands, pairs: &[Pair], to: &Bands) -> Result<Self> {
         let mut moved: HashMap<[u64; 2], Vec<(usize, f64)>> = HashMap::new();
         let (mut to_diagonal, mut cut, mut terms) = (vec![Vec::new(); to.len()], 0, 0);

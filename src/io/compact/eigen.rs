@@ -81,6 +81,7 @@ fn rotate(one: &mut [f64], other: &mut [f64], tangent: f64) {
 /// The pseudo-inverse, as `[column][row]`, of a `matrix` of `[row][column]` whose columns are nearly orthonormal.
 ///
 /// It is one step of Newton's iteration from the transpose, which squares the small error that the transpose has.
+#[inline(never)]
 pub(super) fn pseudo_inverse(matrix: &[f32], columns: usize) -> Result<Vec<f32>> {
     let mut transpose = Vec::new();
     alloc::reserve(&mut transpose, matrix.len())?;

@@ -131,6 +131,7 @@ impl Encoder {
     }
 
     /// Fills the integers of `scratch`.
+    #[inline(never)]
     pub(super) fn encode(&self, spectra: Spectra<'_>, scratch: &mut Scratch) -> Result<()> {
         let (size, span) = (self.codebook.size, spectra.span);
         let coefficients = alloc::scratch(&mut scratch.coefficients, size)?;
@@ -178,6 +179,7 @@ impl Encoder {
     }
 
     /// Sets the code of each missed pixel to that of its exact spectrum, and the others to that of black.
+    #[inline(never)]
     fn find_exact(&self, spectra: Spectra<'_>, is_missed: &[bool; SPAN], codes: &mut Row) -> Result<()> {
         codes.fill(0.0);
         for x in (0..spectra.span.len).filter(|&x| is_missed[x]) {

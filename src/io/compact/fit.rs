@@ -164,6 +164,7 @@ fn combination(weights: &[f64], axes: &[Vec<f64>], length: usize) -> Vec<f64> {
 }
 
 /// The mean of each point's outer product with itself. A trace of the identity is added to make it definite.
+#[inline(never)]
 fn second_moments(examples: &[Example], points: &[Vec<f64>], dimensions: usize) -> Vec<Vec<f64>> {
     let pixels: f64 = examples.iter().map(|example| example.pixels).sum();
     let mut moments = vec![vec![0.0; dimensions]; dimensions];

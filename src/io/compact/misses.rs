@@ -56,6 +56,7 @@ impl Search {
     /// Ends a pass. Each group takes the spectra that were missed, or gets another basis for the next pass.
     ///
     /// Returns `None` if no attempt is left.
+    #[inline(never)]
     pub(super) fn advance(self, sampler: &Sampler) -> Result<Option<Self>> {
         let mut groups = Vec::new();
         for (number, mut group) in self.groups.into_iter().enumerate() {

@@ -97,6 +97,7 @@ impl Passes<'_> {
         }
     }
 
+    #[inline(never)]
     fn candidates(&self) -> Result<Vec<Candidate>> {
         let plans = stage::plans(self.parts, self.treatments, &self.quiet_options(Progress::default()))?;
         let mut candidates = Vec::new();
@@ -127,6 +128,7 @@ impl Passes<'_> {
     }
 
     /// Compact under the best codec, or plain where that is no larger.
+    #[inline(never)]
     fn choose(&self, candidate: &Candidate, search: Option<Search>) -> Result<Treatment> {
         let (given, _) = self.parts[candidate.part];
         let prefix = if self.parts.len() > 1 { format!("part {}: ", candidate.part) } else { String::new() };

@@ -89,6 +89,7 @@ impl Excerpt {
     }
 
     /// The bytes that the spectra of the whole part, which has `header`, would take with `treatment`.
+    #[inline(never)]
     pub(super) fn estimate(&self, header: &Header, treatment: Treatment, options: &WriteOptions) -> Result<f64> {
         let mut small = header.clone();
         small.remove_channels(header.plain_channels());

@@ -68,6 +68,7 @@ pub(super) struct AxisStep {
 
 impl AxisStep {
     /// With `is_reversed`, both the old and the new cells are numbered from the far end.
+    #[inline(never)]
     pub(super) fn new(from: usize, to: usize, spacing: Spacing, filter: Filter, is_reversed: bool) -> Result<Self> {
         // Both sets of edges are whole numbers of one small step, so that no sliver comes from rounding.
         let (old_steps, new_steps) = (spacing.edge(from, from), spacing.edge(to, to));

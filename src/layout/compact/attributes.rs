@@ -54,6 +54,7 @@ impl Header {
     /// As [`Self::from_part`], with the bands of a compact part in the place of its integers.
     ///
     /// `table_bytes` counts what the tables of a file's parts take, which is held to the limit on headers.
+    #[inline(never)]
     fn from_stored(mut part: Part, limits: &Limits, table_bytes: &mut u64) -> Result<(Self, Findings)> {
         let Some(version) = part.attribute(VERSION_KEY) else { return Ok(Self::from_part(part)) };
         match version.as_number() {
@@ -102,6 +103,7 @@ fn damaged(key: &str) -> crate::base::Error {
 }
 
 impl StoredGroup {
+    #[inline(never)]
     fn read(part: &Part, number: usize, keys: &Keys, limits: &Limits, table_bytes: &mut u64) -> Result<Self> {
         let names = part.attribute(&keys.channels).and_then(Attribute::items);
         let is_name = |name: &Name| (1..=Name::MAX_BYTES).contains(&name.bytes().len()) && !name.bytes().contains(&0);
@@ -164,6 +166,7 @@ impl StoredGroup {
 }
 
 /// Takes the channels of integers out of `part`, and puts in a float channel for each band and pair.
+#[inline(never)]
 fn put_bands_for_integers(part: &mut Part, groups: &[StoredGroup]) -> Result<()> {
     let mut integers = HashSet::new();
     for group in groups {
@@ -214,6 +217,7 @@ fn codebooks(header: &Header, stored: &[StoredGroup]) -> Result<Vec<Codebook>> {
 
 impl Form {
     /// Adds to `part` the attributes that say how its integers stand for the bands of `header`.
+    #[inline(never)]
     pub(crate) fn add_attributes(&self, header: &Header, part: &mut Part) -> Result<()> {
         let mut attributes = vec![
             Attribute::numbers(VERSION_KEY, "int", &[VERSION])?,

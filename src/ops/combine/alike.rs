@@ -42,6 +42,7 @@ pub(super) fn previews_match(header: &Header, other: &Header) -> bool {
     header.all_preview_channels().is_empty() || names.all(|name| header.attribute(name) == other.attribute(name))
 }
 
+#[inline(never)]
 fn check_layers(header: &Header, other: &Header) -> Result<()> {
     let [wanted, found] = [header, other].map_items(|header| header.layers().iter().map(Layer::name));
     if !found.clone().eq(wanted.clone()) {

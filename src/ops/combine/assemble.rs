@@ -118,6 +118,7 @@ struct StripCanvas<'a> {
 
 impl StripCanvas<'_> {
     /// Copies `crop`, which is from the input `nth`, to `piece` of the whole.
+    #[inline(never)]
     fn paste(&mut self, crop: &Frame, piece: Rect, nth: usize) -> Result<()> {
         let arrays = crop.arrays();
         for y in 0..piece.height {

@@ -52,6 +52,7 @@ pub fn average(
 }
 
 /// The share of each input in the mean. They add up to 1.
+#[inline(never)]
 fn shares(inputs: &[&Reader], given: Option<&[f64]>, counts: &[Option<f64>], report: &Report) -> Result<Vec<f64>> {
     let weights = given.map(<[f64]>::to_vec).or_else(|| counts.iter().copied().collect()).unwrap_or_else(|| {
         let names = inputs.iter().zip(counts).filter(|(_, count)| count.is_none()).map(|(input, _)| input.name());

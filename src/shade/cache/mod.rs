@@ -81,6 +81,7 @@ impl Cache {
     }
 
     /// The tile `id`, from memory or else from `decode`. It takes `bytes`, and is linked in `links`.
+    #[inline(never)]
     fn fetch(
         &self,
         id: TileId,

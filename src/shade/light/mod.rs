@@ -55,6 +55,7 @@ fn positive_float(value: f64) -> f32 {
 
 impl Environment {
     /// Reads each texel of the full resolution once. Without a `mapping`, the header and the shape decide.
+    #[inline(never)]
     pub(crate) fn new(texture: Arc<Texture>, mapping: Option<Mapping>, context: &Context) -> Result<Self> {
         let (bands, size) = (texture.emissive_bands()?, texture.size());
         let grid = SphereGrid::new(mapping.map_or_else(|| Mapping::usual(&texture.header().part, size), Ok)?, size)?;

@@ -46,6 +46,7 @@ impl Survey {
         Ok(whole.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
     }
 
+    #[inline(never)]
     fn of_rows(
         texture: &Texture,
         grid: &SphereGrid,

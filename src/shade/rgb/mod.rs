@@ -76,6 +76,7 @@ pub(super) struct RgbEncoding {
 
 impl RgbEncoding {
     /// The encoding of colors in `space`. It fills a table if this is the first to need it.
+    #[inline(never)]
     pub(super) fn new(space: &Chromaticities, options: &UpliftOptions, context: &Context) -> Result<Self> {
         // The spectra are not solved for on the bands, so no warning about those applies.
         let bands = BandUplift::new(&options.bands()?, space, options, &Report::default())?;

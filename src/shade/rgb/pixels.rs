@@ -56,6 +56,7 @@ impl RgbPixels<'_> {
 
     /// An image of linear values, with the channels that an OpenEXR file would have. By default integers follow the
     /// sRGB curve.
+    #[inline(never)]
     pub(crate) fn to_image(&self, transfer: Option<Transfer>) -> Result<Image> {
         let names = if self.slot_count < 3 { &["Y", "A"][..] } else { &["R", "G", "B", "A"] };
         let (names, pixel_type) = (&names[..self.slot_count], self.pixel_type);

@@ -22,6 +22,7 @@ fn mip_sizes(size: [usize; 2]) -> Vec<[usize; 2]> {
 }
 
 /// `full` and the mip levels that are made from it, as those of a file are.
+#[inline(never)]
 pub(super) fn with_mip_levels(
     full: Texels,
     format: &TexelFormat,
@@ -100,6 +101,7 @@ impl Texture {
 
     /// The mean of each slot of `component`, or with `None` of each plain channel, over the smallest level.
     /// For RGB it is the spectrum of the mean color.
+    #[inline(never)]
     pub(crate) fn mean(&self, component: Option<Component>, means: &mut [f32]) -> Result<()> {
         let (array, level) = (self.checked_array(component, means.len())?, self.level_count() - 1);
         let Some(rgb) = self.rgb_in(array) else { return self.stored_mean(array, level, means) };

@@ -184,6 +184,7 @@ impl<'a> TexturePlan<'a> {
     }
 
     /// The texels of the plan's rectangle of `frame`.
+    #[inline(never)]
     fn copy(&self, frame: &Frame, context: &Context) -> Result<Texels> {
         let (rect, mut clamped) = (self.rect, 0);
         let mut texels = self.format.zeros([rect.width, rect.height], &context.limits)?;
@@ -255,6 +256,7 @@ impl Texture {
     }
 
     /// A texture whose tiles are decoded into `cache` when they are first wanted. `reader` is from [`Cache::open`].
+    #[inline(never)]
     pub(crate) fn cached(
         cache: &Arc<Cache>,
         reader: Reader,

@@ -34,6 +34,7 @@ pub(super) struct Content {
 
 impl Content {
     /// The spectra of the layer in that part, or if it has none and `options` allow it, its RGB.
+    #[inline(never)]
     pub(super) fn new(headers: &[&Header], part: usize, options: &TextureOptions, context: &Context) -> Result<Self> {
         let (mut header, name) = (headers[part].clone(), options.layer.as_deref());
         let Some(uplift) = options.rgb.as_ref().filter(|_| header.layer(name).is_err()) else {

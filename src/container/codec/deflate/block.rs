@@ -4,6 +4,7 @@
 //! predictor, and finding it takes no hash table.
 
 use super::huffman;
+use crate::pixels::tuned;
 use std::ops::Range;
 
 pub(super) const END: usize = 256;
@@ -94,33 +95,35 @@ pub(super) struct Block {
 }
 
 /// Fills `sequences` with the literals and runs of a block that begins at `start`, before the end of `data`.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn find_runs(data: &[u8], start: usize, sequences: &mut Vec<Sequence>) {
-    let (mut from, mut budget) = (start, LITERALS);
-    // A longer block is better than a very short one after it.
-    if data.len() - start < LITERALS * 3 / 2 {
-        budget = data.len() - start;
-    }
-    sequences.clear();
-    while from < data.len() && budget > 0 {
-        let end = data.len().min(from + budget);
-        let first = from.max(RUN_DISTANCE).min(end);
-        let (here, before) = (&data[first..end], &data[first.saturating_sub(RUN_DISTANCE)..]);
-        let found = here.as_chunks::<STEP>().0.iter().zip(before.as_chunks().0).position(|(a, b)| a == b);
-        let (mut at, mut run) = (end, 0);
-        if let Some(index) = found {
-            at = first + index * STEP;
-            while at > first && data[at - 1] == data[at - 1 - RUN_DISTANCE] {
-                at -= 1;
-            }
-            run = common(&data[at..], &data[at - RUN_DISTANCE..]);
+    tuned!({
+        let (mut from, mut budget) = (start, LITERALS);
+        // A longer block is better than a very short one after it.
+        if data.len() - start < LITERALS * 3 / 2 {
+            budget = data.len() - start;
         }
-        let sequence = Sequence::new(from..at, run, RUN_DISTANCE);
-        // A run counts too, which bounds the number of sequences.
-        budget = budget.saturating_sub(at - from + 4);
-        from = at + sequence.length;
-        sequences.push(sequence);
-    }
+        sequences.clear();
+        while from < data.len() && budget > 0 {
+            let end = data.len().min(from + budget);
+            let first = from.max(RUN_DISTANCE).min(end);
+            let (here, before) = (&data[first..end], &data[first.saturating_sub(RUN_DISTANCE)..]);
+            let found = here.as_chunks::<STEP>().0.iter().zip(before.as_chunks().0).position(|(a, b)| a == b);
+            let (mut at, mut run) = (end, 0);
+            if let Some(index) = found {
+                at = first + index * STEP;
+                while at > first && data[at - 1] == data[at - 1 - RUN_DISTANCE] {
+                    at -= 1;
+                }
+                run = common(&data[at..], &data[at - RUN_DISTANCE..]);
+            }
+            let sequence = Sequence::new(from..at, run, RUN_DISTANCE);
+            // A run counts too, which bounds the number of sequences.
+            budget = budget.saturating_sub(at - from + 4);
+            from = at + sequence.length;
+            sequences.push(sequence);
+        }
+    })
 }
 
 /// How often each byte is among the `literals` of `sequences`, or an estimate that is nowhere zero.
@@ -153,31 +156,33 @@ fn cost(counts: &[u32], lengths: &[u8]) -> u64 {
 }
 
 impl Block {
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn new(data: &[u8], sequences: &[Sequence]) -> Self {
-        let start = sequences.first().map_or(0, |sequence| sequence.literals.start);
-        let range = start..sequences.last().map_or(0, |sequence| sequence.literals.end + sequence.length);
-        let literals = sequences.iter().map(|sequence| sequence.literals.len()).sum();
-        let (mut counts, mut distance_counts) = ([0; SYMBOLS], [0; DISTANCES]);
-        count_literals(data, sequences, literals, &mut counts);
-        counts[END] = 1;
-        let (mut extra_bits, mut all_matches) = (0, 0);
-        for sequence in sequences {
-            let (longest, rest) = sequence.matches();
-            counts[SYMBOLS - 1] += longest as u32;
-            if let Some((symbol, extra, _)) = rest.map(length_symbol) {
-                counts[symbol] += 1;
-                extra_bits += u64::from(extra);
+        tuned!({
+            let start = sequences.first().map_or(0, |sequence| sequence.literals.start);
+            let range = start..sequences.last().map_or(0, |sequence| sequence.literals.end + sequence.length);
+            let literals = sequences.iter().map(|sequence| sequence.literals.len()).sum();
+            let (mut counts, mut distance_counts) = ([0; SYMBOLS], [0; DISTANCES]);
+            count_literals(data, sequences, literals, &mut counts);
+            counts[END] = 1;
+            let (mut extra_bits, mut all_matches) = (0, 0);
+            for sequence in sequences {
+                let (longest, rest) = sequence.matches();
+                counts[SYMBOLS - 1] += longest as u32;
+                if let Some((symbol, extra, _)) = rest.map(length_symbol) {
+                    counts[symbol] += 1;
+                    extra_bits += u64::from(extra);
+                }
+                let (matches, (symbol, extra, _)) =
+                    (longest + usize::from(rest.is_some()), distance_symbol(sequence.distance));
+                distance_counts[symbol] += matches as u32;
+                extra_bits += matches as u64 * u64::from(extra);
+                all_matches += matches;
             }
-            let (matches, (symbol, extra, _)) =
-                (longest + usize::from(rest.is_some()), distance_symbol(sequence.distance));
-            distance_counts[symbol] += matches as u32;
-            extra_bits += matches as u64 * u64::from(extra);
-            all_matches += matches;
-        }
-        let lengths = huffman::lengths(&counts, LONGEST_CODE);
-        let distances = huffman::lengths(&distance_counts, LONGEST_CODE);
-        let size = 16 + (extra_bits + cost(&counts, &lengths) + cost(&distance_counts, &distances)) / 8;
-        Self { range, literals, lengths, distances, size, bound: 1024 + 2 * literals + 6 * all_matches }
+            let lengths = huffman::lengths(&counts, LONGEST_CODE);
+            let distances = huffman::lengths(&distance_counts, LONGEST_CODE);
+            let size = 16 + (extra_bits + cost(&counts, &lengths) + cost(&distance_counts, &distances)) / 8;
+            Self { range, literals, lengths, distances, size, bound: 1024 + 2 * literals + 6 * all_matches }
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! A quick search for matches: to estimate what a thorough one would save, and to code data that is mostly runs.
 
 use super::block::{Block, LONGEST_MATCH, RUN_DISTANCE, Sequence, common};
+use crate::pixels::tuned;
 use std::ops::Range;
 
 /// How far back a match may lie.
@@ -57,77 +58,84 @@ impl Matcher {
     }
 
     /// What matches would save on the literals of `block`, in thousandths of the block's size.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn saving(&mut self, data: &[u8], block: &Block, sequences: &[Sequence]) -> u64 {
-        self.clear();
-        // The last literals are searched, since they have the most history.
-        let searched = SEARCHED.min(block.literals / 2);
-        let (mut passed, mut saved) = (0, 0);
-        for Sequence { literals, .. } in sequences {
-            let place = |left: usize| literals.end.min(literals.start + block.literals.saturating_sub(left + passed));
-            self.insert(data, place(searched + WINDOW)..place(searched));
-            let mut covered = 0;
-            for at in place(searched)..literals.end {
-                let distances = self.visit(data, at);
-                if at < covered {
-                    continue;
-                }
-                let mut best = 0;
-                for distance in distances {
-                    let matched = &data[at..][..length(data, at..literals.end.min(at + LONGEST_MATCH), distance)];
-                    let bits: usize = matched.iter().map(|&byte| usize::from(block.lengths[usize::from(byte)])).sum();
-                    let gain = bits.saturating_sub(MATCH_BITS + (distance | 1).ilog2() as usize);
-                    if matched.len() >= 3 && gain > best {
-                        (best, covered) = (gain, at + matched.len());
+        tuned!({
+            self.clear();
+            // The last literals are searched, since they have the most history.
+            let searched = SEARCHED.min(block.literals / 2);
+            let (mut passed, mut saved) = (0, 0);
+            for Sequence { literals, .. } in sequences {
+                let place =
+                    |left: usize| literals.end.min(literals.start + block.literals.saturating_sub(left + passed));
+                self.insert(data, place(searched + WINDOW)..place(searched));
+                let mut covered = 0;
+                for at in place(searched)..literals.end {
+                    let distances = self.visit(data, at);
+                    if at < covered {
+                        continue;
                     }
+                    let mut best = 0;
+                    for distance in distances {
+                        let matched = &data[at..][..length(data, at..literals.end.min(at + LONGEST_MATCH), distance)];
+                        let bits: usize =
+                            matched.iter().map(|&byte| usize::from(block.lengths[usize::from(byte)])).sum();
+                        let gain = bits.saturating_sub(MATCH_BITS + (distance | 1).ilog2() as usize);
+                        if matched.len() >= 3 && gain > best {
+                            (best, covered) = (gain, at + matched.len());
+                        }
+                    }
+                    saved += best;
                 }
-                saved += best;
+                passed += literals.len();
             }
-            passed += literals.len();
-        }
-        saved as u64 * 125 * block.literals as u64 / (searched.max(1) as u64 * block.size)
+            saved as u64 * 125 * block.literals as u64 / (searched.max(1) as u64 * block.size)
+        })
     }
 
     /// Fills `sequences` with the literals, runs and matches of `range`, or of its start if that has `budget` literals.
     ///
     /// libdeflate hashes every byte of a run, which on a flat texture is most of its time. This hashes only literals.
-    #[inline(always)]
-    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, mut budget: usize, sequences: &mut Vec<Sequence>) {
-        self.long.fill(0);
-        sequences.clear();
-        let data = &data[..range.end];
-        let (mut from, mut at) = (range.start, range.start.max(RUN_DISTANCE));
-        while let Some(bytes) = data.get(at - RUN_DISTANCE..at + 6).and_then(<[u8]>::first_chunk)
-            && at - from < budget
-        {
-            // The two bytes before `at`, and six from there on.
-            let word = u64::from_le_bytes(*bytes);
-            let changes = word ^ word >> 16;
-            let sequence = if changes & 0xff_ffff == 0 {
-                Sequence::new(from..at, run_length(data, at), RUN_DISTANCE)
-            } else {
-                let earlier = std::mem::replace(&mut self.long[slot::<6>(word >> 16)], at as u16);
-                let distance = usize::from((at as u16).wrapping_sub(earlier));
-                if !(1..=WINDOW.min(at)).contains(&distance) || data[at - distance..][..4] != bytes[2..6] {
-                    at += 1;
-                    continue;
-                }
-                let length = common(&data[at..data.len().min(at + LONGEST_MATCH)], &data[at - distance..]);
-                // Two literals and a whole run are cheaper than a match for its start and a run for the rest.
-                let may_be_longer_run =
-                    (changes >> 16) as u32 == 0 && data.get(at + length) == Some(&data[at + length - 2]);
-                match if may_be_longer_run { run_length(data, at + 2) } else { 0 } {
-                    run if run + 2 > length => Sequence::new(from..at + 2, run, RUN_DISTANCE),
-                    _ => Sequence::new(from..at, length, distance),
-                }
-            };
-            // A sequence counts too, which bounds their number.
-            budget = budget.saturating_sub(sequence.literals.len() + 1);
-            from = sequence.literals.end + sequence.length;
-            at = from;
-            sequences.push(sequence);
-        }
-        sequences.push(Sequence::new(from..if at + 6 > data.len() { data.len() } else { at }, 0, RUN_DISTANCE));
+    #[inline(never)]
+    pub(super) fn parse(&mut self, data: &[u8], range: Range<usize>, budget: usize, sequences: &mut Vec<Sequence>) {
+        tuned!({
+            let mut budget = budget;
+            self.long.fill(0);
+            sequences.clear();
+            let data = &data[..range.end];
+            let (mut from, mut at) = (range.start, range.start.max(RUN_DISTANCE));
+            while let Some(bytes) = data.get(at - RUN_DISTANCE..at + 6).and_then(<[u8]>::first_chunk)
+                && at - from < budget
+            {
+                // The two bytes before `at`, and six from there on.
+                let word = u64::from_le_bytes(*bytes);
+                let changes = word ^ word >> 16;
+                let sequence = if changes & 0xff_ffff == 0 {
+                    Sequence::new(from..at, run_length(data, at), RUN_DISTANCE)
+                } else {
+                    let earlier = std::mem::replace(&mut self.long[slot::<6>(word >> 16)], at as u16);
+                    let distance = usize::from((at as u16).wrapping_sub(earlier));
+                    if !(1..=WINDOW.min(at)).contains(&distance) || data[at - distance..][..4] != bytes[2..6] {
+                        at += 1;
+                        continue;
+                    }
+                    let length = common(&data[at..data.len().min(at + LONGEST_MATCH)], &data[at - distance..]);
+                    // Two literals and a whole run are cheaper than a match for its start and a run for the rest.
+                    let may_be_longer_run =
+                        (changes >> 16) as u32 == 0 && data.get(at + length) == Some(&data[at + length - 2]);
+                    match if may_be_longer_run { run_length(data, at + 2) } else { 0 } {
+                        run if run + 2 > length => Sequence::new(from..at + 2, run, RUN_DISTANCE),
+                        _ => Sequence::new(from..at, length, distance),
+                    }
+                };
+                // A sequence counts too, which bounds their number.
+                budget = budget.saturating_sub(sequence.literals.len() + 1);
+                from = sequence.literals.end + sequence.length;
+                at = from;
+                sequences.push(sequence);
+            }
+            sequences.push(Sequence::new(from..if at + 6 > data.len() { data.len() } else { at }, 0, RUN_DISTANCE));
+        })
     }
 }
 

@@ -150,39 +150,37 @@ impl State {
     fn next_block(&mut self, data: &[u8], start: usize, policy: &Policy, cost: &mut StreamCost) -> Block {
         let (matcher, sequences, parsed) =
             (self.matcher.get_or_insert_default(), &mut self.sequences, &mut self.parsed);
-        tuned!({
-            block::find_runs(&data[..data.len().min(start + TEXTURE_SAMPLE)], start, sequences);
-            if is_texture(sequences) {
-                matcher.parse(data, start..data.len(), block::LITERALS, sequences);
-                let block = Block::new(data, sequences);
-                cost.size += block.size;
-                return block;
-            }
-            block::find_runs(data, start, sequences);
-            let mut block = Block::new(data, sequences);
-            let is_mostly_runs = block.literals < block.range.len() / MOSTLY_RUNS;
-            // A probe looks at literals alone, so it misses a match that takes a short edge along with its run.
-            let has_short_edges = is_mostly_runs && block.literals < sequences.len() * SHORT_EDGE;
-            if !has_short_edges {
-                if block.literals >= cost.literals_until_probe {
-                    cost.saving = matcher.saving(data, &block, sequences);
-                    cost.literals_until_probe = block.literals * policy.blocks_per_probe;
-                }
-                cost.literals_until_probe -= block.literals;
-            }
-            if has_short_edges || is_mostly_runs && cost.saving > policy.matches {
-                matcher.parse(data, block.range.clone(), usize::MAX, parsed);
-                let with_matches = Block::new(data, parsed);
-                if with_matches.size < block.size {
-                    block = with_matches;
-                    std::mem::swap(sequences, parsed);
-                }
-            } else {
-                cost.missed_saving += block.size * cost.saving;
-            }
+        block::find_runs(&data[..data.len().min(start + TEXTURE_SAMPLE)], start, sequences);
+        if is_texture(sequences) {
+            matcher.parse(data, start..data.len(), block::LITERALS, sequences);
+            let block = Block::new(data, sequences);
             cost.size += block.size;
-            block
-        })
+            return block;
+        }
+        block::find_runs(data, start, sequences);
+        let mut block = Block::new(data, sequences);
+        let is_mostly_runs = block.literals < block.range.len() / MOSTLY_RUNS;
+        // A probe looks at literals alone, so it misses a match that takes a short edge along with its run.
+        let has_short_edges = is_mostly_runs && block.literals < sequences.len() * SHORT_EDGE;
+        if !has_short_edges {
+            if block.literals >= cost.literals_until_probe {
+                cost.saving = matcher.saving(data, &block, sequences);
+                cost.literals_until_probe = block.literals * policy.blocks_per_probe;
+            }
+            cost.literals_until_probe -= block.literals;
+        }
+        if has_short_edges || is_mostly_runs && cost.saving > policy.matches {
+            matcher.parse(data, block.range.clone(), usize::MAX, parsed);
+            let with_matches = Block::new(data, parsed);
+            if with_matches.size < block.size {
+                block = with_matches;
+                std::mem::swap(sequences, parsed);
+            }
+        } else {
+            cost.missed_saving += block.size * cost.saving;
+        }
+        cost.size += block.size;
+        block
     }
 
     /// libdeflate's stream for `plain`.
